@@ -1,0 +1,70 @@
+"""The library under *Bits and Bandwidth*: ``import bitband as bb``.
+
+The exponent ``alpha`` is positive for a falling spectrum, and densities are one-sided. Importing
+this package loads the mathematics only; drawing lives in `bitband.plots` and `bitband.explorer`.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from bitband import datasets, experiments
+from bitband.error_spectrum import predict_error_psd, structure_function
+from bitband.quantizers import noise_shape, quantize, step_size
+from bitband.signals import gaussian_noise, powerlaw_noise
+from bitband.spectra import (
+    EEG_BANDS,
+    Crossing,
+    PowerLawFit,
+    band_power,
+    estimate_floor,
+    find_cutoff,
+    fit_powerlaw,
+    log_bins,
+    psd,
+    whiteness_slope,
+)
+from bitband.theory import bits_for_bandwidth, cutoff, gain_per_bit, noise_floor, sqnr_db
+from bitband.whiteness import WHITE_SLOPE, predict_min_bits, predict_range, predict_slope
+
+if TYPE_CHECKING:
+    from bitband.analysis import analyze
+
+__all__ = [
+    "EEG_BANDS",
+    "WHITE_SLOPE",
+    "Crossing",
+    "PowerLawFit",
+    "analyze",
+    "band_power",
+    "bits_for_bandwidth",
+    "cutoff",
+    "datasets",
+    "estimate_floor",
+    "experiments",
+    "find_cutoff",
+    "fit_powerlaw",
+    "gain_per_bit",
+    "gaussian_noise",
+    "log_bins",
+    "noise_floor",
+    "noise_shape",
+    "powerlaw_noise",
+    "predict_error_psd",
+    "predict_min_bits",
+    "predict_range",
+    "predict_slope",
+    "psd",
+    "quantize",
+    "sqnr_db",
+    "step_size",
+    "structure_function",
+    "whiteness_slope",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # The file readers load on first use, so that the chapters never pay for them.
+    if name == "analyze":
+        from bitband.analysis import analyze
+
+        return analyze
+    raise AttributeError(f"module 'bitband' has no attribute {name!r}")

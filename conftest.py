@@ -1,0 +1,43 @@
+"""Set-up shared by the notebooks, the doctests and the tests: what to skip, and when not to."""
+
+import functools
+import os
+import shutil
+from collections.abc import Generator
+
+import pytest
+
+import bitband as bb
+
+# Notebook kernels inherit these. Tests download nothing, and a progress bar is not an output.
+os.environ.update(BITBAND_OFFLINE="1", TQDM_DISABLE="1")
+
+
+@functools.cache
+def _why_skip(marker: str) -> str | None:
+    if marker == "physionet":
+        try:
+            bb.datasets.physionet()
+        except bb.datasets.DataUnavailableError:
+            return "the PhysioNet recordings are absent: run `make data`"
+    if marker == "browser" and not shutil.which(os.environ.get("CHROMIUM", "chromium")):
+        return "Chromium is absent: put `chromium` on PATH, or set CHROMIUM"
+    return None
+
+
+def pytest_runtest_setup(item: pytest.Item) -> None:
+    needs = {marker.name for marker in item.iter_markers()}
+    if cell := getattr(item, "cell", None):  # an nbval item: its tags serve as markers
+        needs |= {*cell.metadata.get("tags", ()), *item.parent.nb.metadata.get("needs", ())}
+    for marker in sorted(needs):
+        if reason := _why_skip(marker):
+            pytest.skip(reason)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport() -> Generator[None, pytest.TestReport, pytest.TestReport]:
+    report = yield
+    if report.skipped and os.environ.get("BITBAND_NO_SKIPS") == "1":
+        report.outcome = "failed"
+        report.longrepr = f"skipped although BITBAND_NO_SKIPS is set: {report.longrepr}"
+    return report

@@ -1,0 +1,1 @@
+"""Machinery that builds and hands out the book. None of it is public interface."""

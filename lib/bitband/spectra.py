@@ -1,0 +1,204 @@
+"""Measuring: densities, slopes, band powers and the frequency at which two spectra cross."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from types import MappingProxyType
+from typing import Literal
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike
+
+from bitband import _checks as check
+from bitband._checks import Array
+from bitband.whiteness import SEGMENT, error_slope, log_line
+
+__all__ = [
+    "EEG_BANDS",
+    "Crossing",
+    "PowerLawFit",
+    "band_power",
+    "estimate_floor",
+    "find_cutoff",
+    "fit_powerlaw",
+    "log_bins",
+    "psd",
+    "whiteness_slope",
+]
+
+EEG_BANDS: Mapping[str, tuple[float, float]] = MappingProxyType(
+    {"delta": (1, 4), "theta": (4, 8), "alpha": (8, 13), "beta": (13, 30), "gamma": (30, 80)}
+)
+"""The book's EEG bands, in Hz. Laboratories differ on the edges."""
+
+
+@dataclass(frozen=True)
+class PowerLawFit:
+    """The power law ``s0 * f ** -alpha`` that best fits a density over `band` Hz."""
+
+    alpha: float
+    s0: float
+    band: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Crossing:
+    """A measured cutoff. Its frequency `hz` is None unless `status` is ``"measured"``."""
+
+    hz: float | None
+    status: Literal["measured", "above Nyquist", "below resolution"]
+
+    def __str__(self) -> str:
+        if self.hz is None:
+            return self.status
+        return f"{self.hz:.0f} Hz" if self.hz >= 100 else f"{self.hz:.3g} Hz"
+
+
+def psd(x: ArrayLike, fs: float, *, nperseg: int = 4096) -> tuple[Array, Array]:
+    """Return ``(f, psd)`` by Welch's method: one-sided, in Hz and units²/Hz.
+
+    Segments of `nperseg` samples (or the whole record, if shorter) overlap by half. Each loses
+    its mean and is tapered by a Hann window. Time runs along the last axis of `x`.
+
+    Examples
+    --------
+    >>> f, density = psd(np.sin(2 * np.pi * 50 * np.arange(8000) / 1000), fs=1000, nperseg=1000)
+    >>> print(f[density.argmax()], round(density.sum() * f[1], 3))
+    50.0 0.5
+    """
+    x = np.atleast_1d(check.samples(x))
+    check.positive(fs=fs)
+    if x.shape[-1] < 8:
+        raise ValueError(f"x is too short: {x.shape[-1]} samples along its last axis, 8 needed")
+    nperseg = min(check.whole("nperseg", nperseg, 8), x.shape[-1])
+    f, density = scipy.signal.welch(x, fs, window="hann", nperseg=nperseg)
+    return f, density
+
+
+def log_bins(f: Array, density: Array, per_octave: int = 12) -> tuple[Array, Array]:
+    """Average a density in bins of equal width on a logarithmic axis; empty bins are dropped.
+
+    The first two frequencies of a Welch estimate are left out, because removing each segment's
+    mean lowers them, and so is the last, because Nyquist has no negative twin to fold in.
+
+    Examples
+    --------
+    >>> log_bins(np.arange(9.0), np.arange(9.0), per_octave=1)[1]
+    array([2.5, 5.5])
+    """
+    check.positive(per_octave=per_octave)
+    if f.size < 4 or f.size != density.shape[-1]:
+        raise ValueError("f and density must have the same length, of at least 4")
+    f, density = f[2:-1], density[..., 2:-1]
+    index = np.floor(per_octave * np.log2(f / f[0]) + 1e-9)
+    _, starts, counts = np.unique(index, return_index=True, return_counts=True)
+    centres = np.exp(np.add.reduceat(np.log(f), starts) / counts)
+    return centres, np.add.reduceat(density, starts, axis=-1) / counts
+
+
+def fit_powerlaw(f: Array, density: Array, band: tuple[float, float]) -> PowerLawFit:
+    """Fit a straight line to a density on log-log axes, over `band` Hz.
+
+    Every point weighs the same, so on a Welch grid the top octave dominates. To weigh octaves
+    equally, pass the output of `log_bins`.
+
+    Examples
+    --------
+    >>> f = np.arange(1.0, 100)
+    >>> fit = fit_powerlaw(f, 3 * f**-2, band=(2, 40))
+    >>> print(f"{fit.alpha:.2f} {fit.s0:.2f}")
+    2.00 3.00
+    """
+    slope, intercept = log_line(f, density, band)
+    return PowerLawFit(alpha=-slope, s0=float(np.exp(intercept)), band=band)
+
+
+def whiteness_slope(error: ArrayLike) -> float:
+    """Return the log-log slope of an error's density from fs/400 to fs/8.
+
+    This is the book's whiteness test: the error is white if the slope is within ±0.1.
+
+    Examples
+    --------
+    >>> abs(whiteness_slope(np.random.default_rng(0).uniform(size=100_000))) < 0.1
+    True
+    """
+    return error_slope(*psd(check.record(error, name="error"), fs=1, nperseg=SEGMENT), fs=1)
+
+
+def estimate_floor(f: Array, density: Array) -> float:
+    """Return the median density over the top quarter of the frequencies: the paper's estimate.
+
+    Examples
+    --------
+    >>> estimate_floor(np.arange(9.0), np.array([9.0, 8, 7, 6, 5, 4, 1, 2, 1]))
+    1.0
+    """
+    return float(np.median(density[f >= 0.75 * f[-1]]))
+
+
+def band_power(f: Array, density: Array, band: tuple[float, float]) -> Array:
+    """Return the power from ``band[0]`` up to, but not including, ``band[1]`` Hz, in units².
+
+    Frequency runs along the last axis. A band that passes Nyquist is cut off there.
+
+    Examples
+    --------
+    >>> print(band_power(np.arange(0, 50, 0.5), np.full(100, 2.0), (8, 13)))
+    10.0
+    """
+    inside = (f >= band[0]) & (f < band[1])
+    if not inside.any():
+        raise ValueError(f"no frequency lies in {band[0]:g} to {band[1]:g} Hz: check band and fs")
+    power: Array = density[..., inside].sum(axis=-1) * (f[1] - f[0])
+    return power
+
+
+def find_cutoff(f: Array, density: Array, floor: ArrayLike, *, octaves: float = 1) -> Crossing:
+    """Measure where a density first sinks below a floor.
+
+    Both are averaged in 12 bins an octave. The first bin under the floor comes early, since a
+    chance dip is enough, so it only locates the crossing: the answer is where a log-log line
+    through the bins around it meets the floor.
+
+    Parameters
+    ----------
+    f, density
+        The clean signal's spectrum, as `psd` returns it.
+    floor
+        A flat level, or a density on the same frequencies.
+    octaves
+        The width of the fitted stretch. Narrow it to follow a peak.
+
+    Examples
+    --------
+    >>> f = np.arange(1001.0)
+    >>> density = np.maximum(f, 1) ** -2
+    >>> print(find_cutoff(f, density, 1 / 50**2), "|", find_cutoff(f, density, 1e-9))
+    50 Hz | above Nyquist
+    """
+    check.positive(octaves=octaves)
+    centres, signal = log_bins(f, check.record(density, name="density"))
+    _, noise = log_bins(f, np.broadcast_to(check.samples(floor, "floor"), f.shape))
+    if not ((signal > 0).all() and (noise > 0).all()):
+        raise ValueError("density and floor must be positive: is the signal constant?")
+    octave, margin = np.log2(centres), np.log2(signal / noise)
+    under = np.flatnonzero(margin < 0)
+    if under.size and under[0] == 0:
+        return Crossing(None, "below resolution")
+
+    # With no bin under the floor, the crossing may still lie between the last bin and Nyquist.
+    crossing = octave[under[0] if under.size else -1]
+    measured = bool(under.size)
+    for _ in range(3):  # centre the fitted stretch on its own answer
+        distance = np.abs(octave - crossing)
+        near = distance <= max(octaves / 2, np.sort(distance)[:3][-1])
+        slope, intercept = np.polyfit(octave[near], margin[near], 1)
+        if slope >= 0 or abs(-intercept / slope - crossing) > octaves:
+            break  # no steady descent here, so the line says nothing
+        crossing, measured = -intercept / slope, True
+    if not measured or 2**crossing > f[-1]:
+        return Crossing(None, "above Nyquist")
+    if crossing < octave[0]:
+        return Crossing(None, "below resolution")
+    return Crossing(float(2**crossing), "measured")

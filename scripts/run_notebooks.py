@@ -1,0 +1,36 @@
+"""Execute notebooks in place: all the chapters, or those named on the command line."""
+
+import os
+import sys
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+
+CHAPTERS = Path(__file__).resolve().parents[1] / "chapters"
+WIDGET = "application/vnd.jupyter.widget-view+json"
+
+
+def execute(path: Path) -> nbformat.NotebookNode:
+    """Return the notebook with fresh outputs, and nothing that differs from run to run."""
+    os.environ["TQDM_DISABLE"] = "1"
+    notebook = nbformat.read(path, as_version=4)
+    NotebookClient(
+        notebook, record_timing=False, store_widget_state=False, coalesce_streams=True
+    ).execute()
+    notebook.metadata["language_info"] = {"name": "python", "pygments_lexer": "ipython3"}
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            # A widget dies with its kernel, and would hide the explorer's HTML, which does not.
+            output.get("data", {}).pop(WIDGET, None)
+    return notebook
+
+
+def chosen() -> list[Path]:
+    return [Path(name) for name in sys.argv[1:]] or sorted(CHAPTERS.glob("*.ipynb"))
+
+
+if __name__ == "__main__":
+    for file in chosen():
+        print(file.name, flush=True)
+        nbformat.write(execute(file), file)
