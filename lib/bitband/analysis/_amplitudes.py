@@ -1,0 +1,107 @@
+"""What a stream's values show: its range, clipping, artefacts and the step between levels."""
+
+import math
+from collections import Counter
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bitband._checks import Array
+
+_SLICES = 2048
+_LEVELS_SAMPLED = 2**14
+
+
+class Amplitudes:
+    """Keep the extremes of each slice of a record, and a thinned copy of its values."""
+
+    def __init__(self, n_samples: int) -> None:
+        self._slice = max(-(-n_samples // _SLICES), 32)
+        self._lows = np.full(n_samples // self._slice + 1, np.inf)
+        self._highs = -self._lows
+        self._stride = n_samples // _LEVELS_SAMPLED | 1
+        self._thinned: list[NDArray[Any]] = []
+        # How often the two outermost values occur at each end; the bottom ones are negated.
+        self._top: Counter[float] = Counter()
+        self._bottom: Counter[float] = Counter()
+
+    def add(self, x: NDArray[Any], position: int) -> None:
+        """Take samples that start at `position`. NaN is passed over."""
+        first = position // self._slice
+        starts = np.maximum(np.arange(first * self._slice - position, len(x), self._slice), 0)
+        where = slice(first, first + len(starts))
+        least, most = (np.fmin, np.fmax) if x.dtype.kind == "f" else (np.minimum, np.maximum)
+        lows, highs = least.reduceat(x, starts), most.reduceat(x, starts)
+        self._lows[where] = np.fmin(self._lows[where], lows)
+        self._highs[where] = np.fmax(self._highs[where], highs)
+        self._thinned.append(x[-position % self._stride :: self._stride].copy())
+        _count_outermost(self._top, x, most.reduce(highs), 1)
+        _count_outermost(self._bottom, x, least.reduce(lows), -1)
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        """The lowest and highest value so far."""
+        return float(self._lows.min()), float(self._highs.max())
+
+    def clipped(self) -> int:
+        """How many samples are piled up at either extreme."""
+        total = 0
+        for end in (self._top, self._bottom):
+            outer, inner, *_ = [end[value] for value in sorted(end, reverse=True)] + [0, 0]
+            # An unclipped sine stays at its top level at most 2.4 times as long as at the next.
+            total += outer if outer > 4 * inner else 0
+        return total
+
+    def without_artefacts(self) -> tuple[float, int]:
+        """The range without the most extreme 2% of the slices, and the worst one's position."""
+        filled = np.flatnonzero(np.isfinite(self._lows))
+        lows, highs = self._lows[filled], self._highs[filled]
+        dropped = min(max(len(filled) // 50, 2), (len(filled) - 1) // 2)
+        low, high = np.sort(lows)[dropped], np.sort(highs)[-1 - dropped]
+        worst = filled[np.argmax(np.maximum(highs - high, low - lows))]
+        return float(high - low), int((worst + 0.5) * self._slice)
+
+    def step(self) -> float | None:
+        """The spacing of the values, if they lie on a grid."""
+        values = np.concatenate(self._thinned)
+        levels = np.unique(values[np.isfinite(values)]).astype(float)
+        is_whole = values.dtype.kind in "iu"
+        return _spacing(np.diff(levels)) or (1.0 if is_whole else _decimal_step(levels))
+
+
+def _count_outermost(counts: Counter[float], x: NDArray[Any], extreme: Any, sign: int) -> None:
+    if np.isnan(extreme) or (len(counts) == 2 and sign * float(extreme) < min(counts)):
+        return
+    inside = x[x < extreme] if sign > 0 else x[x > extreme]
+    counts[sign * float(extreme)] += int(np.count_nonzero(x == extreme))
+    if inside.size:
+        second = inside.max() if sign > 0 else inside.min()
+        counts[sign * float(second)] += int(np.count_nonzero(inside == second))
+    for value in sorted(counts)[:-2]:
+        del counts[value]
+
+
+def _spacing(gaps: Array) -> float | None:
+    """The smallest gap between levels, if it is common and the other gaps are its multiples."""
+    if gaps.size == 0:
+        return None
+    smallest = gaps[gaps < 1.5 * gaps.min()]
+    multiples = gaps / smallest.mean()
+    # Rounding in the file blurs the step, and the blur grows with each multiple.
+    near = multiples < 16.5
+    whole = np.round(multiples[near])
+    if smallest.size < min(gaps.size, 4) or near.sum() < min(gaps.size, 24):
+        return None
+    if np.abs(multiples[near] - whole).max() > 0.2:
+        return None
+    return float(gaps[near].sum() / whole.sum())
+
+
+def _decimal_step(levels: Array) -> float | None:
+    """The last decimal place that the values use, if they were rounded to one."""
+    for places in range(12 - math.ceil(math.log10(np.abs(levels).max(initial=1.0)))):
+        scaled = levels * 10.0**places
+        if np.abs(scaled).max(initial=0) >= 1 and np.abs(scaled - scaled.round()).max() < 1e-4:
+            return 10.0**-places
+    return None

@@ -1,0 +1,65 @@
+"""What each depth does to a measured spectrum: its error, its cutoff, and the bits needed."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from bitband._checks import Array
+from bitband.analysis._results import DepthResult
+from bitband.error_spectrum import error_psd
+from bitband.spectra import band_power, find_cutoff
+from bitband.theory import noise_floor
+from bitband.whiteness import WHITE_SLOPE, error_slope
+
+MAX_BITS = 32
+LISTED_BITS = 16
+
+
+class Converter:
+    """A converter that spans `full_scale`, at every depth, fed with one measured signal.
+
+    `structures` holds the structure function of excerpts of the signal, one to a row.
+    """
+
+    def __init__(self, f: Array, psd: Array, structures: Array, full_scale: float) -> None:
+        self._f, self._psd, self._fs = f, psd, 2 * float(f[-1])
+        structure = structures.mean(axis=0)
+        # Lags near a segment's length rest on a few pairs, and the window gives them no weight.
+        least_change = np.sqrt(structure[1 : structure.size * 3 // 4].min())
+        self._errors = np.empty((MAX_BITS, f.size))
+        self._is_flat = []
+        for row, step in enumerate(full_scale / 2.0 ** np.arange(1, MAX_BITS + 1)):
+            # Once samples differ by 0.7 steps at every lag, the error is flat within 0.01%.
+            self._is_flat.append(least_change > 0.7 * step)
+            floor = noise_floor(step, self._fs)
+            density = floor if self._is_flat[-1] else error_psd(structure, step, self._fs)[1]
+            # A structure function measured on excerpts can predict a dip below zero.
+            self._errors[row] = np.maximum(density, 1e-9 * floor)
+
+    def error(self, bits: int) -> Array:
+        """The error's density at one depth."""
+        return np.array(self._errors[bits - 1])
+
+    def bits_needed(self, band: Sequence[float], tolerance: float) -> int | None:
+        """The least depth from which the error adds at most `tolerance` to a band's power."""
+        edges = (band[0], band[1])
+        added = band_power(self._f, self._errors, edges) / band_power(self._f, self._psd, edges)
+        least = int(np.flatnonzero(added > tolerance).max(initial=-1)) + 2
+        return least if least <= MAX_BITS else None
+
+    def depths(self, deepest: int, start: float) -> tuple[DepthResult, ...]:
+        """The cutoff, searched upwards from `start` Hz, and the whiteness, from 1 bit on."""
+        # A high-pass filter empties the lowest bins, and that is not the cutoff.
+        first = int(np.searchsorted(self._f, start))
+        psd = self._psd.copy()
+        psd[:first] = np.maximum(psd[:first], psd[first])
+        results: list[DepthResult] = []
+        for bits in range(1, deepest + 1):
+            error, is_flat = self._errors[bits - 1], self._is_flat[bits - 1]
+            if is_flat and results and results[-1].cutoff_status == "above Nyquist":
+                results.append(DepthResult(bits, None, "above Nyquist", white=True))
+                continue
+            crossing = find_cutoff(self._f, psd, error)
+            white = is_flat or abs(error_slope(self._f, error, self._fs)) < WHITE_SLOPE
+            results.append(DepthResult(bits, crossing.hz, crossing.status, bool(white)))
+        return tuple(results)

@@ -1,0 +1,44 @@
+"""Show the progress of long work on standard error."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from bitband.readers import Progress
+
+QUIET_SECONDS = 2.0
+
+
+@contextmanager
+def progress_bar(*, enabled: bool) -> Iterator[Progress]:
+    """Yield a callback that draws a bar, once the work has proved long enough to need one."""
+    started = time.monotonic()
+    bar: Any = None
+
+    def advance(stage: str, share: float) -> None:
+        nonlocal bar
+        if not enabled or time.monotonic() - started < QUIET_SECONDS:
+            return
+        if bar is None:
+            from tqdm import tqdm
+
+            bar = tqdm(
+                desc=stage,
+                total=1,
+                initial=share,
+                bar_format="{desc} {percentage:3.0f}% |{bar:30}|",
+                leave=False,
+                miniters=0,
+                # A log file needs fewer updates than an eye does.
+                mininterval=0.2 if sys.stderr.isatty() else 2,
+            )
+        bar.set_description_str(stage, refresh=False)
+        bar.update(min(share, 1) - bar.n)
+
+    try:
+        yield advance
+    finally:
+        if bar is not None:
+            bar.close()

@@ -1,0 +1,156 @@
+"""What every reader returns, and the limits that they share."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+from numpy.typing import NDArray
+
+MAX_CHANNELS = 4096
+MAX_RATE = 1e12
+MIN_RATE = 1e-9
+# A file that lost its end is worth reading. One that holds under a thousandth of what its
+# header claims has a broken header, and nothing else in that header can be trusted.
+MAX_OVERSTATEMENT = 1000
+# Samples, over all channels, that a reader holds at one time.
+BLOCK_SAMPLES = 2**22
+
+# Called with the name of a stage of the work, and the share of it that is done.
+Progress = Callable[[str, float], None]
+
+
+class RecordingError(ValueError):
+    """A recording cannot be read or analysed. The message is one line and names the cause."""
+
+
+@dataclass(frozen=True)
+class Channel:
+    """One signal of a recording. A stored value `v` means ``v * gain + offset`` units.
+
+    Attributes
+    ----------
+    name : str
+        Unique within the recording.
+    unit : str or None
+        The physical unit, if the source gives one.
+    fs : float
+        Sampling rate in Hz.
+    n_samples : int
+        Samples stored, missing ones included.
+    gain, offset : float
+        The calibration. The gain may be negative.
+    stored_bits : int or None
+        Depth of the stored integers; None for floating point and text.
+    declared : tuple of int, or None
+        The lowest and highest stored value that the header allows.
+    warnings : tuple of str
+        What is unusual about this channel's header.
+    """
+
+    name: str
+    unit: str | None
+    fs: float
+    n_samples: int
+    gain: float = 1.0
+    offset: float = 0.0
+    stored_bits: int | None = None
+    declared: tuple[int, int] | None = None
+    warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not MIN_RATE <= self.fs <= MAX_RATE:
+            raise RecordingError(
+                f"a sampling rate of {self.fs:g} Hz is outside the limits, "
+                f"{MIN_RATE:g} to {MAX_RATE:g} Hz"
+            )
+
+
+@dataclass(frozen=True)
+class Skipped:
+    """A channel or column that is not analysed, with its `name` and the `reason`."""
+
+    name: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Block:
+    """An unbroken stretch of a recording.
+
+    Attributes
+    ----------
+    samples : sequence of ndarray
+        Stored values, one array for each channel asked for. NaN marks a missing sample.
+    gap : float or None
+        Seconds missing before this block, NaN if unknown; None if it follows on directly.
+    """
+
+    samples: Sequence[NDArray[Any]]
+    gap: float | None = None
+
+
+@dataclass(frozen=True)
+class Recording:
+    """An opened recording.
+
+    Attributes
+    ----------
+    channels : tuple of Channel
+        The signals.
+    blocks : callable
+        Given indices into `channels`, yields their samples from the start, as `Block` objects.
+    skipped : tuple of Skipped
+        What the source holds besides signals.
+    warnings : tuple of str
+        What is unusual about the source as a whole.
+    """
+
+    channels: tuple[Channel, ...]
+    blocks: Callable[[Sequence[int]], Iterator[Block]]
+    skipped: tuple[Skipped, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def check_channel_count(count: int) -> None:
+    """Refuse a source with no channels, or with more than the limit."""
+    if count < 1:
+        raise RecordingError("it holds no channels")
+    if count > MAX_CHANNELS:
+        raise RecordingError(f"it claims {count:,} channels; the limit is {MAX_CHANNELS:,}")
+
+
+def check_claim(claimed: int, held: int, what: str) -> list[str]:
+    """Compare a header's size with the file's: refuse an absurd one, warn of a wrong one."""
+    message = f"the header claims {claimed:,} {what}, but the file holds {held:,}"
+    if claimed > MAX_OVERSTATEMENT * held:
+        raise RecordingError(message)
+    return [] if claimed == held else [f"{message}; those that it holds are used"]
+
+
+def require_rate(fs: float | None, why: str) -> float:
+    """Return the rate that the user gave, or ask for one."""
+    if fs is None:
+        raise RecordingError(f"the sampling rate is unknown: {why}; give it with --fs (or fs=)")
+    return fs
+
+
+def frames_per_block(n_channels: int) -> int:
+    """Samples of each channel to read at one time."""
+    return max(BLOCK_SAMPLES // max(n_channels, 8), 1)
+
+
+def spans(
+    n_samples: int, n_channels: int, gaps: Mapping[int, float]
+) -> Iterator[tuple[int, int, float | None]]:
+    """Cut a record into blocks ``(start, stop, gap)``; `gaps` maps a sample to the gap before."""
+    breaks = {at: length for at, length in gaps.items() if 0 < at < n_samples}
+    edges = {*range(0, n_samples, frames_per_block(n_channels)), *breaks, n_samples}
+    for start, stop in pairwise(sorted(edges)):
+        yield start, stop, breaks.get(start)
+
+
+def gap_length(excess: float) -> float:
+    """Seconds lost when a clock jumps by `excess`; a jump backwards says nothing of that."""
+    return excess if excess > 0 else math.nan
