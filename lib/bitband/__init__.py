@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from bitband import datasets, experiments
 from bitband.error_spectrum import predict_error_psd, structure_function
+from bitband.oversampling import rate_for_bandwidth, shaped_floor
 from bitband.quantizers import noise_shape, quantize, step_size
 from bitband.signals import gaussian_noise, powerlaw_noise
 from bitband.spectra import (
@@ -22,8 +23,21 @@ from bitband.spectra import (
     psd,
     whiteness_slope,
 )
-from bitband.theory import bits_for_bandwidth, cutoff, gain_per_bit, noise_floor, sqnr_db
-from bitband.whiteness import WHITE_SLOPE, predict_min_bits, predict_range, predict_slope
+from bitband.theory import (
+    bits_for_bandwidth,
+    cutoff,
+    gain_below_threshold,
+    gain_per_bit,
+    noise_floor,
+    sqnr_db,
+)
+from bitband.whiteness import (
+    WHITE_SLOPE,
+    least_white,
+    predict_min_bits,
+    predict_range,
+    predict_slope,
+)
 
 if TYPE_CHECKING:
     from bitband.analysis import analyze
@@ -42,8 +56,10 @@ __all__ = [
     "experiments",
     "find_cutoff",
     "fit_powerlaw",
+    "gain_below_threshold",
     "gain_per_bit",
     "gaussian_noise",
+    "least_white",
     "log_bins",
     "noise_floor",
     "noise_shape",
@@ -54,6 +70,8 @@ __all__ = [
     "predict_slope",
     "psd",
     "quantize",
+    "rate_for_bandwidth",
+    "shaped_floor",
     "sqnr_db",
     "step_size",
     "structure_function",

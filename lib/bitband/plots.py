@@ -1,5 +1,6 @@
 """The book's look: one style, one colour for each idea, and the helpers its figures share."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -75,7 +76,7 @@ def use_style() -> None:
 
 def depth_color(bits: float) -> str:
     """Return a depth's colour on the book's ramp: orange at 3 bits, indigo at 12."""
-    return to_hex(mpl.colormaps["plasma"](float(np.interp(bits, [3, 8, 12], [0.76, 0.25, 0]))))
+    return to_hex(mpl.colormaps["plasma"](float(np.interp(bits, [3, 8, 12], [0.84, 0.22, 0]))))
 
 
 def alpha_color(alpha: float) -> str:
@@ -148,5 +149,6 @@ def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> object:
     lines = [header, ["---"] * len(header), *rows]
     if any(len(line) != len(header) for line in lines):
         raise ValueError(f"every row needs {len(header)} cells, one for each heading")
-    cells = ([str(cell).replace("|", r"\|") for cell in line] for line in lines)
+    minus = re.compile(r"(?<![\w/^{])-(?=\d)")
+    cells = ([minus.sub("−", str(cell)).replace("|", r"\|") for cell in line] for line in lines)
     return _Table("\n".join(f"| {' | '.join(line)} |" for line in cells))

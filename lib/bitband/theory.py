@@ -1,10 +1,17 @@
-"""Closed forms of the white-noise model: the floor, the cutoff and the scaling law."""
+"""Closed forms: the white floor, the cutoff and the scaling laws."""
 
 import math
 
 from bitband import _checks as check
 
-__all__ = ["bits_for_bandwidth", "cutoff", "gain_per_bit", "noise_floor", "sqnr_db"]
+__all__ = [
+    "bits_for_bandwidth",
+    "cutoff",
+    "gain_below_threshold",
+    "gain_per_bit",
+    "noise_floor",
+    "sqnr_db",
+]
 
 
 def noise_floor(step: float, fs: float) -> float:
@@ -30,10 +37,11 @@ def sqnr_db(bits: int) -> float:
     return 10 * math.log10(1.5 * 4 ** check.depth(bits))
 
 
-def gain_per_bit(alpha: float) -> float:
+def gain_per_bit(alpha: float, *, order: int = 0) -> float:
     """Return 2^(2/α), the factor by which one more bit multiplies the cutoff.
 
-    The law holds while the error is white and the cutoff is below Nyquist.
+    The law holds while the error is white and the cutoff is below Nyquist. With noise shaping
+    of `order` L it becomes 2^(2/(α + 2L)), for cutoffs well below Nyquist.
 
     Examples
     --------
@@ -41,7 +49,20 @@ def gain_per_bit(alpha: float) -> float:
     2.0
     """
     check.falling(alpha)
-    return _exp2(2 / alpha)
+    return _exp2(2 / (alpha + 2 * check.whole("order", order, 0)))
+
+
+def gain_below_threshold(alpha: float) -> float:
+    """Return 2^(2/(α - 1)), the gain per bit well below N_min, where the error is coloured.
+
+    Examples
+    --------
+    >>> gain_below_threshold(2)
+    4.0
+    """
+    if not 1 < alpha <= 3:
+        raise ValueError(f"the second law needs a self-similar signal, 1 < alpha <= 3, not {alpha}")
+    return _exp2(2 / (alpha - 1))
 
 
 def cutoff(bits: float, *, alpha: float, s0: float, fs: float, full_scale: float) -> float:

@@ -12,7 +12,7 @@ from bitband.explorer.model import Legend, View
 from bitband.plots import STYLE, WIDTH
 
 LINES: dict[str, dict[str, Any]] = {
-    "line": {},
+    "line": {"linewidth": 1.3},
     "dashed": {"linestyle": "--"},
     "dots": {"linestyle": "none", "marker": "o"},
 }
@@ -38,7 +38,9 @@ def still(view: View, legend: Legend, settings: str) -> bytes:
                 ax.set(**{f"{name}label": axis.label, f"{name}lim": (axis.low, axis.high)})
             ax.minorticks_off()
         keys = [Line2D([], [], color=color, **LINES[style]) for color, style in legend.values()]
-        figure.legend(keys, list(legend), loc="outside upper center", ncols=3)
+        figure.legend(
+            keys, list(legend), loc="outside upper center", ncols=2 if len(keys) == 4 else 3
+        )
         figure.supxlabel("\n".join([settings, *view.readout]), fontsize=10)
         figure.savefig(file, format="png", dpi=150)
     small = io.BytesIO()  # a palette makes the picture a third of the size

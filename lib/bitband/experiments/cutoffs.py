@@ -1,106 +1,20 @@
-"""The Monte-Carlo protocols that the chapters, the scorecard and the tests share."""
+"""Cutoffs and gains per bit, over trials and depths."""
 
-import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, TypeVar
+from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from bitband import _checks as check
 from bitband._checks import Array, Seed
-from bitband.quantizers import Dither, Limits, quantize, step_size
-from bitband.signals import gaussian_noise, powerlaw_noise
-from bitband.spectra import (
-    EEG_BANDS,
-    Crossing,
-    band_power,
-    estimate_floor,
-    find_cutoff,
-    psd,
-    whiteness_slope,
-)
-from bitband.theory import noise_floor
+from bitband.experiments.trials import progress
+from bitband.quantizers import Dither, quantize, step_size
+from bitband.spectra import Crossing, estimate_floor, find_cutoff, psd
+from bitband.theory import gain_per_bit, noise_floor
 
-__all__ = [
-    "Gain",
-    "Spectra",
-    "Sweep",
-    "band_ratios",
-    "bits_needed",
-    "cutoff_sweep",
-    "error_slopes",
-    "measure",
-    "peaked_trials",
-    "powerlaw_trials",
-    "progress",
-]
-
-T = TypeVar("T")
 Floor = Literal["theoretical", "estimated", "measured"]
-
-
-def progress(items: Iterable[T]) -> Iterator[T]:
-    """Iterate, with a progress bar once half a second has passed. ``TQDM_DISABLE=1`` hides it."""
-    if os.environ.get("TQDM_DISABLE"):  # tqdm's own notebook bar ignores this variable
-        return iter(items)
-    from tqdm.auto import tqdm
-
-    return iter(tqdm(items, delay=0.5, leave=False))
-
-
-def powerlaw_trials(alpha: float, *, n: int = 100_000, count: int = 20, rng: Seed) -> Array:
-    """Return `count` independent records of 1/f^α noise, one to a row.
-
-    The defaults are the paper's.
-
-    Examples
-    --------
-    >>> powerlaw_trials(2, n=1000, rng=0).shape
-    (20, 1000)
-    """
-    rng, count = check.generator(rng), check.whole("count", count, 1)
-    return np.array([powerlaw_noise(alpha, n, rng=rng) for _ in progress(range(count))])
-
-
-def peaked_trials(
-    centre: float,
-    height: float,
-    width: float,
-    *,
-    fs: float,
-    alpha: float = 2,
-    n: int = 100_000,
-    count: int = 20,
-    rng: Seed,
-) -> Array:
-    """Return records of 1/f^α noise (S₀ = 1) with a Gaussian peak added to the density.
-
-    The peak stands at `centre` Hz, is `height` times the background there, and has a standard
-    deviation of `width` Hz.
-    """
-    check.positive(centre=centre, width=width)
-    rng, count = check.generator(rng), check.whole("count", count, 1)
-
-    def density(f: Array) -> Array:
-        bell: Array = np.exp(-0.5 * ((f - centre) / width) ** 2)
-        return f**-alpha + height * float(centre**-alpha) * bell
-
-    return np.array([gaussian_noise(density, n, fs, rng=rng) for _ in progress(range(count))])
-
-
-def error_slopes(trials: Array, bits: Sequence[int]) -> Array:
-    """Return the whiteness test's slope for each trial (rows) and depth (columns).
-
-    Examples
-    --------
-    >>> slopes = error_slopes(powerlaw_trials(2, count=2, rng=0), [4, 9])
-    >>> abs(slopes.mean(axis=0)) < 0.1
-    array([False,  True])
-    """
-    return np.array([[whiteness_slope(quantize(x, b) - x) for b in bits] for x in progress(trials)])
 
 
 @dataclass(frozen=True)
@@ -218,6 +132,21 @@ class Sweep:
         ]
 
     @cached_property
+    def gain(self) -> Gain | None:
+        """All of `gains` pooled, from the first of their depths; None if there are none."""
+        if not self.gains:
+            return None
+        r = self.ratios[:, [self.bits.index(gain.bits) for gain in self.gains]]
+        r = r[~np.isnan(r)]
+        return Gain(self.gains[0].bits, float(r.mean()), float(r.std(ddof=1)), r.size)
+
+    def within(self, bits: Iterable[int]) -> "Sweep":
+        """Return the part of the sweep at these depths."""
+        columns = [self.bits.index(b) for b in bits]
+        rows = [[row[i] for i in columns] for row in self.crossings]
+        return Sweep(tuple(self.bits[i] for i in columns), rows)
+
+    @cached_property
     def median_hz(self) -> Array:
         """The median cutoff at each depth, with NaN where the median trial is out of range."""
         high = np.array([[c.status == "above Nyquist" for c in row] for row in self.crossings])
@@ -226,55 +155,24 @@ class Sweep:
         return np.where(np.isfinite(middle), middle, np.nan)
 
 
-def cutoff_sweep(trials: Array, bits: Sequence[int], fs: float, *, octaves: float = 1) -> Sweep:
+def law_error(sweeps: Mapping[float, Sweep]) -> float:
+    """Return the mean of abs(measured / law - 1) over all `gains` of sweeps keyed by α."""
+    errors = [abs(g.mean / gain_per_bit(a) - 1) for a, s in sweeps.items() for g in s.gains]
+    if not errors:
+        raise ValueError("no two neighbouring depths have a cutoff in range: try other depths")
+    return float(np.mean(errors))
+
+
+def cutoff_sweep(
+    trials: Array, bits: Sequence[int], fs: float, *, nperseg: int = 8192, octaves: float = 1
+) -> Sweep:
     """Run the paper's own test: each clean density against Δ²/(6 fs). Nothing is quantized.
 
     `octaves` is as for `find_cutoff`.
     """
     crossings = []
     for x in progress(trials):
-        f, density = psd(x, fs, nperseg=8192)
+        f, density = psd(x, fs, nperseg=nperseg)
         floors = [noise_floor(step_size(x, b), fs) for b in bits]
         crossings.append([find_cutoff(f, density, floor, octaves=octaves) for floor in floors])
     return Sweep(tuple(bits), crossings)
-
-
-def band_ratios(
-    channels: ArrayLike,
-    bits: int,
-    fs: float,
-    *,
-    limits: Limits | None = None,
-    bands: Mapping[str, tuple[float, float]] = EEG_BANDS,
-    seconds: float = 4,
-) -> Array:
-    """Return band power after quantizing over band power before, by channel and band.
-
-    Each channel (row) is quantized over its own range, unless `limits` gives one for all.
-    Welch segments last `seconds`.
-    """
-    x = np.atleast_2d(check.samples(channels, "channels"))
-    if (np.ptp(x, axis=1) == 0).any():
-        raise ValueError("a channel is constant, so it has no band power: leave it out")
-    quantized = [quantize(row, bits, limits=limits) for row in x]
-    f, densities = psd([x, np.array(quantized)], fs, nperseg=round(seconds * fs))
-    before, after = np.stack([band_power(f, densities, band) for band in bands.values()], axis=-1)
-    ratios: Array = after / before
-    return ratios
-
-
-def bits_needed(ratios: Mapping[int, Array], tolerance: float = 0.1) -> Array:
-    """Return, by channel, the least depth from which no band's power changes by over `tolerance`.
-
-    `ratios` maps each depth tried to its `band_ratios`. NaN means that none was enough.
-
-    Examples
-    --------
-    >>> bits_needed({4: np.array([[1.0, 1.6]]), 5: np.array([[1.0, 1.05]])})
-    array([5.])
-    """
-    depths = sorted(ratios, reverse=True)
-    passed = [(abs(ratios[b] - 1) <= tolerance).all(axis=-1) for b in depths]
-    unbroken = np.logical_and.accumulate(passed).sum(axis=0)
-    needed: Array = np.array([np.nan, *depths])[unbroken]
-    return needed
