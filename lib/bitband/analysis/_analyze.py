@@ -69,7 +69,7 @@ def analyze(
     >>> from bitband import powerlaw_noise
     >>> result = analyze(powerlaw_noise(1.5, 60_000, rng=0), fs=250)
     >>> print(result.answer)
-    7 bits keep every band of ch1 within 10%, if the gain spans its range.
+    6 bits keep every band of ch1 within 10%, if the gain spans its range.
     >>> round(result["ch1"].alpha, 1)
     1.5
     """

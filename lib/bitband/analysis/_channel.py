@@ -42,7 +42,7 @@ def channel_result(meter: Meter, settings: Settings) -> ChannelResult:
     converter = Converter(f, psd, scale**2 * np.array(meter.welch.structures), full_scale)
 
     window = settings.fit_window(channel.fs, float(f[1]))
-    fit = fit_slope(f, psd, window, meter.welch.count, trim=settings.fit is None)
+    fit = fit_slope(f, psd, window, meter.welch.count, automatic=settings.fit is None)
     bands, band_warnings = _bands(converter, f, settings)
     measurable = [band.bits_needed for band in bands if _problem(band.low, band.high, f) is None]
     needed = max(filter(None, measurable)) if measurable and all(measurable) else None

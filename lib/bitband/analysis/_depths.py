@@ -1,6 +1,6 @@
 """What each depth does to a measured spectrum: its error, its cutoff, and the bits needed."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -23,18 +23,21 @@ class Converter:
 
     def __init__(self, f: Array, psd: Array, structures: Array, full_scale: float) -> None:
         self._f, self._psd, self._fs = f, psd, 2 * float(f[-1])
-        structure = structures.mean(axis=0)
-        # Lags near a segment's length rest on a few pairs, and the window gives them no weight.
-        least_change = np.sqrt(structure[1 : structure.size * 3 // 4].min())
-        self._errors = np.empty((MAX_BITS, f.size))
-        self._is_flat = []
-        for row, step in enumerate(full_scale / 2.0 ** np.arange(1, MAX_BITS + 1)):
-            # Once samples differ by 0.7 steps at every lag, the error is flat within 0.01%.
-            self._is_flat.append(least_change > 0.7 * step)
-            floor = noise_floor(step, self._fs)
-            density = floor if self._is_flat[-1] else error_psd(structure, step, self._fs)[1]
-            # A structure function measured on excerpts can predict a dip below zero.
-            self._errors[row] = np.maximum(density, 1e-9 * floor)
+        steps = full_scale / 2.0 ** np.arange(1, MAX_BITS + 1)
+        floors = np.array([noise_floor(step, self._fs) for step in steps])
+        self._errors = np.zeros((MAX_BITS, f.size))
+        self._is_flat = np.ones(MAX_BITS, dtype=bool)
+        for share, structure in _regimes(structures):
+            # Lags near a segment's length rest on a few pairs, and the window gives them no weight.
+            least_change = np.sqrt(structure[1 : structure.size * 3 // 4].min())
+            # Once samples differ by 0.7 steps at every lag, the error is flat within 0.1%.
+            is_flat = least_change > 0.7 * steps
+            self._is_flat &= is_flat
+            self._errors[is_flat] += share * floors[is_flat, None]
+            for row in np.flatnonzero(~is_flat):
+                self._errors[row] += share * error_psd(structure, steps[row], self._fs)[1]
+        # A structure function measured on excerpts can predict a dip below zero.
+        self._errors = np.maximum(self._errors, 1e-9 * floors[:, None])
 
     def error(self, bits: int) -> Array:
         """The error's density at one depth."""
@@ -63,3 +66,14 @@ class Converter:
             white = is_flat or abs(error_slope(self._f, error, self._fs)) < WHITE_SLOPE
             results.append(DepthResult(bits, crossing.hz, crossing.status, bool(white)))
         return tuple(results)
+
+
+def _regimes(structures: Array) -> Iterator[tuple[float, Array]]:
+    """Group excerpts that move about equally fast; yield each group's share and mean.
+
+    Averaged with the rest, one loud burst would make a quiet signal's error look white.
+    """
+    speeds = np.sqrt(np.maximum(structures[:, 1], np.finfo(float).tiny))
+    groups = np.round(np.log2(speeds / np.median(speeds)) / 1.5).clip(-2, 2)
+    for group in np.unique(groups):
+        yield float(np.mean(groups == group)), structures[groups == group].mean(axis=0)

@@ -11,7 +11,7 @@ from bitband.analysis._welch import Welch
 from bitband.readers import Channel
 
 # Samples handled at one time: few enough for the working arrays to stay in the cache.
-_CHUNK = 2**16
+_CHUNK = 2**17
 _MIN_PADDING = 8
 _RECENT = 1024
 
@@ -50,8 +50,7 @@ class Meter:
             chunk = np.ascontiguousarray(x[start : start + _CHUNK], x.dtype.newbyteorder("="))
             tail = _equal_tail(chunk)
             if tail < len(chunk) or not np.array_equal(chunk[-1:], self._held):
-                self._release(self._held_count)
-                self._take(chunk[: len(chunk) - tail])
+                self._release(self._held_count, then=chunk[: len(chunk) - tail])
             self._held = chunk[-1:].copy()
             self._held_count += tail
 
@@ -93,9 +92,11 @@ class Meter:
         gain = self.channel.gain
         return self.channel.offset != 0 and abs(value * gain + self.channel.offset) <= abs(gain)
 
-    def _release(self, count: int) -> None:
-        for start in range(0, count, _CHUNK):
-            self._take(np.repeat(self._held, min(count - start, _CHUNK)))
+    def _release(self, count: int, then: NDArray[Any] | None = None) -> None:
+        for _ in range(count // _CHUNK):
+            self._take(np.repeat(self._held, _CHUNK))
+        rest = np.repeat(self._held, count % _CHUNK)
+        self._take(rest if then is None else np.concatenate([rest.astype(then.dtype), then]))
         self._held_count = 0
 
     def _take(self, x: NDArray[Any]) -> None:

@@ -35,7 +35,7 @@ class SlopeFit:
     coverage : float
         The share of the octaves searched in which the spectrum follows the curve, from 0 to 1.
     good : bool
-        Whether that share is large enough to call the spectrum a power law.
+        Whether the spectrum can be called a power law; if not, the channel has a warning.
     """
 
     alpha: float

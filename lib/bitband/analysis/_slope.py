@@ -2,110 +2,186 @@
 
 Least squares lets every peak and roll-off pull on the line. Here each candidate curve earns a
 vote from the octaves that lie on it, and nothing from those that lie far off, however far.
+A curve is ``(log level, alpha, log plateau)``, with the level taken at the first point.
 """
 
 import math
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bitband._checks import Array
 from bitband.analysis._results import SlopeFit
 from bitband.spectra import log_bins
 
-GOOD_COVERAGE = 0.6
-
 _PER_OCTAVE = 6
 _MIN_POINTS = 5
 _ALPHAS = np.arange(-2, 5.01, 0.125)
+_NO_FLOORS = np.full(_ALPHAS.size, -np.inf)
+_OCTAVE = math.log(2)
 # A real spectrum may stray this far from its power law, in nepers, besides Welch's own scatter.
 _SLACK = 0.08
-# The share of the votes by which a plateau must beat the plain power law.
-_PLATEAU_MARGIN = 0.04
+# How far above the default window to look for a plateau, as a factor.
+_LOOK_AHEAD = 5
+# A plateau must win this many more points, and leave two octaves of power law to measure.
+_PLATEAU_GAIN = 2.0
+_LOWEST_CORNER = 2 * _OCTAVE
+
+
+@dataclass(frozen=True)
+class _Points:
+    """A spectrum in logarithmic bins, with each bin's width in octaves and expected scatter."""
+
+    hz: Array
+    x: Array
+    y: Array
+    octaves: Array
+    scatter: Array
+
+    def __getitem__(self, which: slice | NDArray[np.bool_]) -> "_Points":
+        return _Points(*(values[which] for values in vars(self).values()))
+
+    def up_to(self, top: float) -> "_Points":
+        """The points up to `top` Hz, and half an octave more that have no vote."""
+        near = self[self.hz <= top * 2**0.5]
+        return replace(near, octaves=np.where(near.hz <= top, near.octaves, 0))
+
+    def residual(self, curve: Array) -> Array:
+        residual: Array = self.y - np.logaddexp(curve[0] - curve[1] * self.x, curve[2])
+        return residual
+
+    def follow(self, curve: Array) -> NDArray[np.bool_]:
+        """Which points lie on a curve: within 1.5 dB, or three times their scatter."""
+        return np.abs(self.residual(curve)) < np.maximum(3 * self.scatter, 0.35)
+
+    def ends(self, curve: Array) -> tuple[int, int]:
+        """The first and last point on a curve."""
+        on = np.flatnonzero(self.follow(curve))
+        return (int(on[0]), int(on[-1])) if on.size >= _MIN_POINTS else (0, self.x.size - 1)
+
+    def votes(self, residuals: Array) -> Array:
+        """Each point's vote, for each row of residuals."""
+        z = residuals / self.scatter
+        votes = _nearness(z)
+        # Peaks only add power, so a curve that rides on their tops loses votes in the valleys.
+        # A filter may take away the ends, so valleys count only between points on the curve.
+        on = votes > 0.5
+        past_high_pass = on.cumsum(-1) > 0
+        before_low_pass = (on[..., ::-1].cumsum(-1)[..., ::-1] > 0) | ~_rolls_off(residuals)
+        return votes - (1 - votes) * (past_high_pass & before_low_pass & (z < 0))
+
+
+def _rolls_off(residuals: Array) -> NDArray[np.bool_]:
+    """Whether a spectrum ends 6 dB under a curve: a filter falls that far, a valley does not."""
+    return residuals[..., -1:] < -1.4
 
 
 def fit_slope(
-    f: Array, psd: Array, window: tuple[float, float], segments: int, *, trim: bool
+    f: Array, psd: Array, window: tuple[float, float], segments: int, *, automatic: bool
 ) -> SlopeFit | None:
-    """Fit a Welch spectrum averaged over `segments`, within `window` Hz.
+    """Fit a Welch spectrum, averaged over `segments`, in `window` Hz; None if that is too narrow.
 
-    With `trim`, the range reported leaves out the ends of the window that do not follow the
-    curve. Returns None if the window holds too few frequencies.
+    An `automatic` window may be trimmed to where the power law holds, and the spectrum just above
+    it may show the level of a plateau. Otherwise it is used and reported as given.
     """
-    per_octave = max(_PER_OCTAVE, 16 / max(math.log2(window[1] / max(window[0], f[1])), 0.1))
-    centres, density = log_bins(f, psd, round(per_octave))
-    inside = (centres >= window[0]) & (centres <= window[1])
-    if inside.sum() < _MIN_POINTS:
+    top = max(window[1], min(_LOOK_AHEAD * window[1], 0.8 * f[-1])) if automatic else window[1]
+    wide = _points(f, psd, window, top, segments)
+    points = wide[wide.hz <= window[1]]
+    if points.x.size < _MIN_POINTS:
         return None
-    widths = np.gradient(centres)[inside]
-    centres, y = centres[inside], np.log(density[inside])
-    x = np.log(centres / centres[0])
-    octaves = widths / centres / (widths / centres).sum()
-    # Neighbouring Hann bins are correlated, so two of them count as little more than one.
-    scatter = np.sqrt(_SLACK**2 + 2.1 / (segments * (1 + widths / f[1])))
+    curve = _with_plateau(wide)
+    if curve is None:
+        near = wide.up_to(window[1])
+        curve = _clear_of_filters(near, _search(near, _ALPHAS, _NO_FLOORS))
 
-    plain, bent = (_best(x, y, scatter, octaves, with_plateau=flag) for flag in (False, True))
-    votes = [octaves @ _vote((y - _curve(p, x)) / scatter) for p in (plain, bent)]
-    corner = (bent[0] - bent[2]) / bent[1] if bent[1] > 0 else -math.inf
-    # A plateau from the first octave on leaves too little of the power law to measure.
-    has_plateau = votes[1] > votes[0] + _PLATEAU_MARGIN and corner > math.log(2)
-    level, alpha, floor = best = bent if has_plateau else plain
-
-    residual = y - _curve(best, x)
-    follows = np.abs(residual) < np.maximum(3 * scatter, 0.35)
-    first, last = (
-        np.flatnonzero(follows)[[0, -1]] if trim and follows.sum() > 1 else (0, x.size - 1)
-    )
-    kept = slice(first, last + 1)
-    coverage = float(octaves @ follows)
+    first, last = points.ends(curve)
+    weights = points.octaves / points.octaves.sum()
+    coverage, extent = float(weights @ points.follow(curve)), weights[first : last + 1].sum()
+    if not automatic:
+        first, last = 0, points.x.size - 1
+    kept = points[first : last + 1]
+    error_db = 10 / math.log(10) * np.average(kept.residual(curve) ** 2, None, kept.octaves) ** 0.5
+    low = kept.hz[0] if first else max(window[0], f[2])
+    high = kept.hz[-1] if last < points.x.size - 1 else window[1]
+    if automatic and curve[2] > -np.inf:
+        high = min(high, max(2 * low, points.hz[0] * math.exp(_corner(curve))))
     return SlopeFit(
-        alpha=float(alpha),
-        s0=math.exp(level + alpha * math.log(centres[0])),
-        plateau=math.exp(floor) if has_plateau else None,
-        low=float(centres[first] if first else max(window[0], f[2])),
-        high=float(centres[last] if last < x.size - 1 else window[1]),
-        error_db=10
-        / math.log(10)
-        * math.sqrt(np.average(residual[kept] ** 2, None, octaves[kept])),
+        alpha=float(curve[1]),
+        s0=float(np.exp(np.clip(curve[0] + curve[1] * math.log(points.hz[0]), -700, 700))),
+        plateau=math.exp(curve[2]) if curve[2] > -np.inf else None,
+        low=float(low),
+        high=float(high),
+        error_db=float(error_db),
         coverage=min(coverage, 1.0),
-        good=coverage >= GOOD_COVERAGE,
+        good=bool(coverage >= 0.5 and extent >= 0.7 and error_db < 8),
     )
 
 
-def _curve(parameters: Array, x: Array) -> Array:
-    """The log density for (log level at x = 0, alpha, log plateau)."""
-    level, alpha, floor = parameters
-    curve: Array = np.logaddexp(level - alpha * x, floor)
-    return curve
+def _points(f: Array, psd: Array, window: tuple[float, float], top: float, count: int) -> _Points:
+    # A narrow window gets finer bins, so that it still holds enough of them.
+    span = max(math.log2(window[1] / max(window[0], f[1])), 0.1)
+    hz, density = log_bins(f, psd, max(_PER_OCTAVE, round(16 / span)))
+    widths = np.gradient(hz)
+    # Neighbouring Hann bins are correlated, so two of them count as little more than one.
+    scatter = np.sqrt(_SLACK**2 + 2.1 / (count * (1 + widths / f[1])))
+    inside = (hz >= window[0]) & (hz <= top)
+    x = np.log(hz / hz[np.argmax(inside)])
+    return _Points(hz, x, np.log(density), widths / hz / _OCTAVE, scatter)[inside]
 
 
-def _vote(z: Array) -> Array:
+def _nearness(z: Array) -> Array:
     """From 1 on the curve down to 0 well off it; `z` is the distance in standard deviations."""
     return np.exp(-np.minimum(z * z / 6, 30))
 
 
-def _best(x: Array, y: Array, scatter: Array, octaves: Array, *, with_plateau: bool) -> Array:
-    """Search a coarse grid of curves, then polish the winner by reweighted least squares."""
-    if with_plateau:
-        corners = np.linspace(math.log(2), x[-1] + 0.5, 12)
-        alphas, corners = (v.ravel() for v in np.meshgrid(_ALPHAS[_ALPHAS >= 0.5], corners))
-        floors = -alphas * corners
-    else:
-        alphas, floors = _ALPHAS, np.full(_ALPHAS.size, -np.inf)
-    offsets = y - np.logaddexp(-alphas[:, None] * x, floors[:, None])
+def _corner(curve: Array) -> float:
+    """Where the power law meets the plateau, on the axis `x`."""
+    return float((curve[0] - curve[2]) / curve[1])
+
+
+def _with_plateau(points: _Points) -> Array | None:
+    """The best power law over white noise, if it explains clearly more than a plain one."""
+    corners = np.linspace(_LOWEST_CORNER, points.x[-1] + _OCTAVE, 10)
+    alphas, corners = (v.ravel() for v in np.meshgrid(_ALPHAS[_ALPHAS >= 0.5], corners))
+    bent = _search(points, alphas, -alphas * corners)
+    plain = _search(points, _ALPHAS, _NO_FLOORS)
+    if not (0.25 < bent[1] < _ALPHAS[-1] and _corner(bent) > _LOWEST_CORNER):
+        return None
+    gain = (points.votes(points.residual(bent)) - points.votes(points.residual(plain))).sum()
+    return bent if gain > _PLATEAU_GAIN else None
+
+
+def _clear_of_filters(points: _Points, curve: Array) -> Array:
+    """Fit again half an octave clear of a roll-off, whose gentle start passes for the line."""
+    first, last = points.ends(curve)
+    residual = points.residual(curve)
+    low = points.x[first] + (_OCTAVE / 2 if first and residual[0] < 0 else 0)
+    high = points.x[last] - (_OCTAVE / 2 if _rolls_off(residual) else 0)
+    inner = points[(points.x >= low) & (points.x <= high)]
+    return _polish(inner, curve) if high - low > 2 * _OCTAVE and inner.x.size > 8 else curve
+
+
+def _search(points: _Points, alphas: Array, floors: Array) -> Array:
+    """The best of a grid of shapes, polished. `floors` are relative to the level."""
+    offsets = points.y - np.logaddexp(-alphas[:, None] * points.x, floors[:, None])
     # Each shape's level is the middle of the tightest third of its offsets.
-    ordered, third = np.sort(offsets), max(x.size // 3, 2)
+    ordered, third = np.sort(offsets), max(points.x.size // 3, 2)
     tightest = np.argmin(ordered[:, third:] - ordered[:, :-third], axis=1)
     levels = ordered[np.arange(alphas.size), tightest + third // 2]
-    winner = np.argmax(_vote((offsets - levels[:, None]) / scatter) @ octaves)
+    best = np.argmax(points.votes(offsets - levels[:, None]) @ points.octaves)
+    return _polish(points, np.array([levels[best], alphas[best], levels[best] + floors[best]]))
 
-    parameters = np.array([levels[winner], alphas[winner], levels[winner] + floors[winner]])
+
+def _polish(points: _Points, curve: Array) -> Array:
+    """Gauss-Newton steps, in which each point weighs as much as its vote."""
     for _ in range(12):
-        curve = _curve(parameters, x)
-        share = np.exp(parameters[0] - parameters[1] * x - curve)
-        weight = np.sqrt(octaves * _vote((y - curve) / scatter)) / scatter
-        jacobian = np.stack([share, -x * share, 1 - share], axis=1)
-        change = np.linalg.lstsq(jacobian * weight[:, None], (y - curve) * weight, rcond=1e-6)[0]
-        parameters += np.clip(change, -0.5, 0.5)
+        residual = points.residual(curve)
+        share = np.exp(curve[0] - curve[1] * points.x - (points.y - residual))
+        weight = np.sqrt(points.octaves * _nearness(residual / points.scatter)) / points.scatter
+        jacobian = np.stack([share, -points.x * share, 1 - share], axis=1)
+        change = np.linalg.lstsq(jacobian * weight[:, None], residual * weight, rcond=1e-6)[0]
+        curve = curve + np.clip(change, -0.5, 0.5)
         if np.abs(change).max() < 1e-3:
             break
-    return parameters
+    return curve

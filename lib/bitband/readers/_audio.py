@@ -20,7 +20,7 @@ from bitband.readers._recording import (
 
 _DEPTHS = {"PCM_U8": 8, "PCM_S8": 8, "PCM_16": 16, "PCM_24": 24, "PCM_32": 32}
 # libsndfile corrects a wrong size quietly, and mentions it only in its log.
-_WRONG_SIZE = re.compile(r"^(?:data|\s*Riff size) : (\d+) \(should be (\d+)\)", re.MULTILINE)
+_WRONG_SIZE = re.compile(r"^data : (\d+) \(should be (\d+)\)", re.MULTILINE)
 # What a program leaves in the header when it writes to a pipe and cannot go back.
 _UNKNOWN_SIZES = (0x7FFFF000, 0x7FFFFFFF, 0x80000000, 0xFFFFFFFF)
 
@@ -71,6 +71,9 @@ def _check_size(file: soundfile.SoundFile) -> list[str]:
             raise RecordingError(
                 f"the header claims {file.frames:,} samples, but the file ends before that"
             ) from error
+    rf64 = re.search(r"Data size : (\d+)(?s:.*?)Block Align +: (\d+)", file.extra_info)
+    if file.format == "RF64" and rf64:
+        return check_claim(int(rf64[1]) // max(int(rf64[2]), 1), file.frames, "samples")
     wrong = _WRONG_SIZE.search(file.extra_info)
     if wrong is None or int(wrong[1]) in _UNKNOWN_SIZES:
         return []

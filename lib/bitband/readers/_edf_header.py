@@ -113,7 +113,7 @@ def _count_records(raw: bytearray, data_bytes: int, size: int) -> tuple[int, tup
 
 
 def _number(raw: bytearray, field: slice, what: str) -> float:
-    text = raw[field].decode("latin-1").strip()
+    text = raw[field].decode("latin-1").strip(" \0")
     try:
         value = float(text)
     except ValueError:

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
 
@@ -18,7 +19,8 @@ _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
 }
-_SPACED = re.compile(r"[+-]?[1-9]\d{0,2}([ '’\xa0\u202f]\d{3})+([.,]\d*)?")
+_SPACED = re.compile(r"[+-]?[1-9]\d{0,2}([ '’]\d{3})+([.,]\d*)?")
+_ACCOUNTING = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
 _CLOCK = re.compile(
     r"(?:[\w./ ,-]{6,30}[ T_])?(?:(\d{1,2}):)?(\d{1,2}):(\d\d(?:[.,]\d+)?)\s*([AP]M)?"
     r"\s*(?:Z|UTC|GMT|[+-]\d\d:?\d\d)?",
@@ -30,8 +32,12 @@ _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 def _tidy(cell: str) -> str:
     """Undo what word processors and spreadsheets do to a number."""
-    cell = cell.strip().lstrip("'=").strip('"').replace("−", "-")
-    return re.sub(r"[ '’\xa0\u202f]", "", cell) if _SPACED.fullmatch(cell) else cell
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFKC", cell).replace("−", "-")
+    cell = cell.strip().lstrip("'=").strip('"')
+    if cell.endswith((")", "-")) and (negative := _ACCOUNTING.fullmatch(cell)):
+        cell = "-" + (negative[1] or negative[2])
+    return re.sub(r"[ '’]", "", cell) if _SPACED.fullmatch(cell) else cell
 
 
 def is_missing(cell: str) -> bool:

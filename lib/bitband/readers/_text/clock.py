@@ -20,6 +20,12 @@ class Clock:
     interval: float
     uncertainty: float
     gaps: dict[int, float]
+    start: float
+
+    @property
+    def may_be_days(self) -> bool:
+        """Whether the stamps could be a spreadsheet's dates from 1990 to 2050, counted in days."""
+        return 32874 <= self.start <= 54789
 
     def rate(self, seconds: float) -> float:
         """The roundest rate in Hz that the stamps allow, if their unit is `seconds` long."""
@@ -60,7 +66,7 @@ def read_clock(stamps: Floats, *, time_of_day: bool = False) -> Clock | None:
     if uncertainty > 0.03:
         return None
     gaps = {int(rows[i + 1]): gap_length(steps[i] - interval) for i in np.flatnonzero(jumps)}
-    return Clock(interval, max(uncertainty, 1e-9), gaps)
+    return Clock(interval, max(uncertainty, 1e-9), gaps, float(stamps[rows[0]]))
 
 
 def _steady_jumps(steps: Floats) -> NDArray[np.bool_] | None:

@@ -13,7 +13,7 @@ from bitband.readers._text.layout import Layout
 
 Role = Literal["signal", "time", "index", "marker", "auxiliary", "text"]
 
-_WITH_UNIT = re.compile(r"(.*?)\s*[(\[]\s*([^()\[\]]{1,12}?)\s*[)\]]")
+_WITH_UNIT = re.compile(r"(.*?)\s*[(\[（]\s*([^()\[\]]{1,12}?)\s*[)\]）]")
 _SUFFIX_UNIT = re.compile(r".+[_ /]([munµμ]?V)")
 _TIME = re.compile(
     r"((elapsed|unix|epoch|lsl|rel(ative)?|abs(olute)?|system|device|local|utc|sample) ?)?"

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Literal
 
-from bitband.readers._recording import RecordingError, check_channel_count
+from bitband.readers._recording import MAX_CHANNELS, RecordingError, check_channel_count
 from bitband.readers._text import cells
 
 Kind = Literal["number", "time", "text", "empty"]
@@ -40,6 +40,9 @@ def split_rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
     for line in lines:
         if delimiter == " ":
             line = line.replace("\t", " ").strip()
+        if '"' not in line:  # the usual case, which needs no parser
+            yield line.split(None if delimiter == " " else delimiter) if line else []
+            continue
         try:
             yield next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
         except csv.Error as error:
@@ -81,10 +84,14 @@ def _is_one_column_with_decimal_commas(body: Sequence[str], layout: Layout) -> b
 
 def _layout(lines: Sequence[str], body: Sequence[str], delimiter: str) -> Layout:
     sample = [_trimmed(row) for row in split_rows(body, delimiter)]
-    check_channel_count(max(map(len, sample), default=1) or 1)
+    if (widest := max(map(len, sample), default=0)) > MAX_CHANNELS:
+        raise RecordingError(
+            f"it has {widest:,} columns, and the limit is {MAX_CHANNELS:,}; "
+            "each row must hold one sample of each channel"
+        )
     columns = list(zip_longest(*sample, fillvalue=""))
     kinds = [_kind(column) for column in columns]
-    if "number" not in kinds:
+    if "number" not in kinds or len(sample) < 2:
         raise RecordingError("it holds no table of numbers")
     # Columns that most rows fill are the ones that tell a row of samples from a title.
     usual = {
@@ -93,22 +100,25 @@ def _layout(lines: Sequence[str], body: Sequence[str], delimiter: str) -> Layout
         if kinds[i] in ("number", "time") and sum(map(bool, column)) > len(column) / 2
     }
     rows = [_trimmed(row) for row in split_rows(lines, delimiter)]
-    start = _first_samples(lines, rows, usual, kinds)
+    start = _first_samples(lines, rows, usual)
     width = Counter(map(len, sample)).most_common(1)[0][0]
     units: list[str]
     if _counts_columns(rows[start], rows[start + 1 : start + 4]):
         labels, units, start = rows[start], [], start + 1
     else:
         labels, units = _header(lines[:start], delimiter, width)
-    n = max(len(labels), width, *(usual.keys() or [0]))
+    if delimiter == " " and kinds[:2] == ["time", "time"] and len(labels) == width - 1:
+        labels.insert(0, "date")  # the space in a date-time has split one column in two
+    # A channel may be empty in all of these rows, and start later.
+    n = max(len(labels), len(units), *map(len, split_rows(body, delimiter)))
     check_channel_count(n)
     return Layout(
         delimiter,
         cells.decimal_mark(c for c, kind in zip(columns, kinds, strict=True) if kind == "number"),
         start,
-        kinds=tuple(kinds[i] if i < len(kinds) else "empty" for i in range(max(n, len(kinds)))),
-        labels=tuple(labels + [""] * (max(n, len(kinds)) - len(labels))),
-        units=tuple(units + [""] * (max(n, len(kinds)) - len(units))),
+        kinds=tuple(kinds[i] if i < len(kinds) else "empty" for i in range(n)),
+        labels=tuple(labels + [""] * (n - len(labels))),
+        units=tuple(units + [""] * (n - len(units))),
     )
 
 
@@ -128,32 +138,31 @@ def _kind(column: Sequence[str]) -> Kind:
     return found.most_common(1)[0][0] if found else "empty"
 
 
-def _first_samples(
-    lines: Sequence[str], rows: Sequence[list[str]], usual: dict[int, Kind], kinds: list[Kind]
-) -> int:
+def _first_samples(lines: Sequence[str], rows: Sequence[list[str]], usual: dict[int, Kind]) -> int:
     """The first row that looks like samples, and is not followed by a header."""
 
-    def fits(at: int) -> bool:
+    def readable(at: int) -> float:
+        """The share of a row's cells that are what their columns usually hold."""
         row = rows[at]
-        if not row or is_comment(lines[at]):
-            return False
         present = [i for i in usual if i < len(row) and row[i]]
-        return 2 * len(present) >= len(usual) and all(
-            cells.is_missing(row[i])
-            or (cells.is_number if usual[i] == "number" else cells.is_time)(row[i])
-            for i in present
-        )
+        if not row or is_comment(lines[at]) or 2 * len(present) < len(usual):
+            return 0
+        tests = {"number": cells.is_number, "time": cells.is_time}
+        good = [cells.is_missing(row[i]) or tests[usual[i]](row[i]) for i in present]
+        return sum(good) / len(good) if good else 1
 
     def is_header(at: int) -> bool:
         named = [cell for cell in rows[at] if re.search(r"[^\W\d]", cell)]
-        return len(named) >= len(kinds) - 1 and bool(named) and not fits(at)
+        return len(named) >= max(len(usual) - 1, 1) and readable(at) == 0
 
     for at in range(len(rows)):
-        # A title can be a lone number or a date, so a header just below it overrules it.
-        if fits(at) and (
-            len(rows[at]) > 2 or not any(map(is_header, range(at + 1, min(at + 3, len(rows)))))
-        ):
-            return at
+        # Under a header, one spoilt cell does not make a row into a second header.
+        under_header = at > 0 and len(rows[at - 1]) >= len(usual) and is_header(at - 1)
+        if readable(at) == 1 or (under_header and readable(at) > 0.5):
+            # A title can be a date or a row of settings, so a header just below overrules it.
+            below = [i for i in range(at + 1, min(at + 5, len(rows))) if len(rows[i]) >= len(usual)]
+            if (under_header and len(usual) == 1) or not any(map(is_header, below)):
+                return at
     raise RecordingError("it holds no table of numbers")
 
 
@@ -171,18 +180,26 @@ def _header(above: Sequence[str], delimiter: str, width: int) -> tuple[list[str]
         row = _header_cells(line, delimiter, width)
         if not any(re.search(r"\w", cell) for cell in row):
             continue
+        if (cells.is_time(row[0]) or cells.is_number(row[0])) and row.count("") > len(row) / 2:
+            continue  # an event, logged before the first sample
         if is_comment(line):
             # numpy.savetxt puts its header in a comment; a remark seldom has the right width.
             if len(row) != width or re.search(r"[:=]", line) or (width == 1 and " " in row[0]):
                 continue
-        elif 2 * len(row) <= width or re.match(r"[^(\[]*(=|:\s)", row[0]):
+        elif 2 * len(row) <= width or _is_setting(row):
             break
         found.append(row)
         if len(found) == 2:
             break
     if len(found) == 2 and all(_UNIT.fullmatch(cell) for cell in found[0][:width]):
-        return found[1], [cell.strip("()[]") for cell in found[0]]
+        return found[1], [cell.strip("()[]-") for cell in found[0]]
     return (found[0] if found else []), []
+
+
+def _is_setting(row: list[str]) -> bool:
+    """Whether a line is ``Gain = 24`` or ``Gain,24``, and so names no columns."""
+    is_pair = len(row) == 2 and cells.is_number(row[1]) and row[1] not in ("0", "1")
+    return is_pair or re.match(r"[^(\[]*(=|:\s)", row[0]) is not None
 
 
 def _header_cells(line: str, delimiter: str, width: int) -> list[str]:

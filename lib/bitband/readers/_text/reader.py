@@ -27,6 +27,7 @@ from bitband.readers._text.rate import stated_rate, time_unit
 from bitband.readers._text.table import Table, read_table
 
 MAX_TEXT_BYTES = 2**31
+_MOST_SETTINGS = 32
 _LINES_TO_INSPECT = 1000
 _CHARACTERS_TO_INSPECT = 2**21
 
@@ -51,11 +52,14 @@ def read_text(path: Path, fs: float | None, progress: Progress | None) -> Record
     warnings += table.warnings
     if encoding == WINDOWS and not all(label.isascii() for label in layout.labels):
         warnings.append("the file is not in Unicode; its names are read as Windows-1252")
-    # A separator at the end of each row makes a column with neither a name nor a value.
+    # A separator at the end of each row makes a column with no name and no values. An
+    # oscilloscope's settings, written beside its samples, make one with a few.
     signals = [
         i
         for i in _having(columns, "signal")
-        if columns[i].is_named or not np.isnan(table.columns[i]).all()
+        if columns[i].is_named
+        or layout.kinds[i] == "number"
+        or np.isfinite(table.columns[i]).sum() > _MOST_SETTINGS
     ]
     data = [table.columns[i] for i in signals]
     n_samples = len(data[0]) if data else 0
@@ -103,7 +107,13 @@ def _timing(
     clock, seconds, problem = _best_clock(columns, table, layout)
     warnings = []
     rate = fs or stated
-    if rate is None and clock and seconds is None and clock.interval < 0.999:
+    if (
+        rate is None
+        and clock
+        and seconds is None
+        and clock.interval < 0.999
+        and not clock.may_be_days
+    ):
         # A bare "time" with fractional steps is in seconds by convention. Steps of 1 or more
         # are as often milliseconds or sample numbers, so for those the rate is asked for.
         seconds = 1.0
@@ -136,7 +146,8 @@ def _best_clock(
             seconds = 1.0 if is_clock else time_unit(column.name, column.unit, table.columns[i])
             found.append((clock, seconds))
         else:
-            problem = f"the times in column {columns[i].name!r} do not advance evenly"
+            fault = "are not plain numbers or clock times" if layout.kinds[i] == "text" else None
+            problem = f"the times in column {columns[i].name!r} {fault or 'do not advance evenly'}"
     if not found:
         return None, None, problem
     clock, seconds = min(found, key=lambda pair: (pair[1] is None, pair[0].uncertainty))

@@ -56,8 +56,11 @@ def read_table(
         warnings.append(f"rows that hold an event or a note, not samples, are ignored: {events:,}")
     if overlong:
         warnings.append(f"numbers beyond the last column are ignored, in {overlong:,} of the rows")
-    if 0 < len(last) <= max(signals):
-        warnings.append("the last row is cut off, and is left out")
+    is_cut = 0 < len(last) <= max((i for i in signals if layout.kinds[i] != "empty"), default=0)
+    # A spreadsheet's total has a word where the time or the index belongs.
+    is_total = bool(last and last[0].strip()[:1].isalpha() and 0 in others)
+    if is_cut or (is_total and np.isnan(columns[0][-1])):
+        warnings.append(f"the last row is {'cut off' if is_cut else 'no sample'}, and is left out")
         columns = {i: column[:-1] for i, column in columns.items()}
     filled = np.zeros(len(columns[signals[0]]), dtype=bool)
     for i in signals:
