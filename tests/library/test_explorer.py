@@ -1,0 +1,90 @@
+import base64
+import io
+import re
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import soundfile
+from PIL import Image
+
+import bitband as bb
+from bitband import sound
+from bitband.explorer import Axis, Curve, Panel, Slider, explore
+
+X, Y = Axis("x", 0, 10), Axis("y", 1, 100, log=True)
+
+
+def line(a, b="one"):
+    """A line."""
+    return [Panel(X, Y, [Curve("line", [0, 5, np.nan, 10], [1, a, 1, 100])]), f"{a} {b}"]
+
+
+def test_the_widget_draws_the_sliders_values_in_the_right_place():
+    picture, first, second = explore(a=[1, 10, 100], b=["one", "two"])(line).widget().children
+    assert 'd="m0 1000l500 -500m500 -500"' in picture.value and "10 one" in picture.value
+    first.index, second.index = 2, 1
+    assert 'd="m0 1000l500 -1000m500 0"' in picture.value and "100 two" in picture.value
+
+
+def test_it_offers_a_widget_a_page_a_still_and_text():
+    bundle = explore(a=[1, 10])(line)._repr_mimebundle_()
+    assert "model_id" in bundle["application/vnd.jupyter.widget-view+json"]
+    assert '<img alt="A line."' in bundle["text/html"]
+    assert Image.open(io.BytesIO(bundle["image/png"])).width == 900
+    assert bundle["text/plain"].endswith("10 one")
+
+
+@pytest.mark.browser
+def test_an_authors_text_stays_text(watch, tmp_path):
+    nasty = '</script><img src=x onerror=alert(1)> $x^$ & "q"'
+
+    def draw(a):
+        return [Panel(Axis(nasty, 0, 1, ticks={0: nasty}), Y, [Curve(nasty, [0, 1], 5)]), nasty]
+
+    draw.__doc__ = nasty
+    file = tmp_path / "page.html"
+    file.write_text(explore(a=Slider(nasty, [nasty]))(draw).html(), encoding="utf-8")
+    page, problems = watch()
+    page.goto(file.as_uri())
+    page.wait_for_selector(".bb-view")
+    assert page.inner_text("body").count(nasty) == 6
+    assert page.locator("img").count() == 0 and problems == []
+
+
+@pytest.mark.parametrize(
+    ("make", "cause"),
+    [
+        (lambda: explore(a=range(100), b=range(100))(line), "1 to 2000"),
+        (lambda: explore(a=[])(line), "1 to 2000"),
+        (lambda: explore(c=[1])(line), "no argument 'c'"),
+        (lambda: explore(a=[1], b=["two"])(line), "default b=one"),
+        (lambda: explore(a=[1, 2])(lambda a: Panel(Axis("x", 0, a), Y, [])), "axes change"),
+        (lambda: explore(a=[1])(lambda a: None), "must return a Panel"),
+        (lambda: Axis("y", 0, 1, log=True), "above 0"),
+        (lambda: Curve("c", 1, 1, style="bars"), "style must be"),
+        (lambda: Panel(X, Y, []).points(Curve("c", [1, 2], [1, 2, 3])), "curve 'c'"),
+    ],
+)
+def test_an_authors_mistake_is_named(make, cause):
+    with pytest.raises(ValueError, match=cause):
+        make()
+
+
+def test_clips_are_matched_gentle_and_wait_to_be_played():
+    noises = {f"<{a}>": 10.0**a * bb.powerlaw_noise(a, 16_000, rng=a) for a in range(4)}
+    html = sound.clips(noises | {"click": np.arange(16_000) == 8000}, 16_000)._repr_html_()
+    assert "autoplay" not in html and "<0>" not in html
+    *waves, click = (
+        soundfile.read(io.BytesIO(base64.b64decode(data)))[0]
+        for data in re.findall(r'base64,([^"]+)', html)
+    )
+    assert [wave.std() for wave in waves] == pytest.approx([0.04] * 4, rel=0.01)
+    assert all(abs(wave).max() <= 0.5 and wave[0] == wave[-1] == 0 for wave in [*waves, click])
+
+
+def test_importing_the_library_draws_and_reads_nothing():
+    heavy = ["mne", "matplotlib", "ipywidgets", "edfio", "scipy.signal"]
+    code = f"import sys, bitband; print([m for m in {heavy} if m in sys.modules])"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
