@@ -22,12 +22,18 @@ html:
   favicon: _static/favicon.svg
   home_page_in_navbar: true
 
+latex:
+  latex_engine: xelatex
+  use_jupyterbook_latex: false  # bitband.book.pdf lays out the parts and the cells instead
+  latex_documents: {targetname: bits-and-bandwidth.tex}
+
 sphinx:
   extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon, bitband.book.sphinx]
   config:
     include_patterns: ["chapters/*", course/instructors.md]
     language: en
     myst_heading_anchors: 2
+    html_context: {default_mode: auto}
     html_theme_options:
       navbar_persistent: []
       home_page_in_toc: true
@@ -41,6 +47,9 @@ sphinx:
     nb_code_prompt_hide: Hide the code
     nb_mime_priority_overrides:
       - ["*", application/vnd.jupyter.widget-view+json, null]
+    latex_elements: {papersize: a4paper}
+    latex_domain_indices: false
+    latex_table_style: [booktabs]
     bibtex_default_style: plain
     autodoc_member_order: bysource
     autodoc_typehints: none

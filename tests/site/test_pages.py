@@ -21,7 +21,8 @@ EXPLORED = [name for name in PAGES if re.search(r"/(\d|index)", name)]
 
 PROSE = """() => {
   const article = document.querySelector("article").cloneNode(true);
-  article.querySelectorAll("pre, code, script, style, mjx-container, .sig").forEach(e => e.remove());
+  const notProse = "pre, code, script, style, mjx-container, .sig";
+  article.querySelectorAll(notProse).forEach(e => e.remove());
   return article.textContent;
 }"""
 SLIDE = """(slider) => {
@@ -59,7 +60,8 @@ def visit(page, base, name):
 
 
 def serious_findings(page):
-    found = Axe().run(page, context="article").response["violations"]
+    options = {"preload": False, "resultTypes": ["violations"]}  # axe's own fetches would fail
+    found = Axe().run(page, context="article", options=options).response["violations"]
     return [
         (finding["id"], node["html"][:120], node["failureSummary"][:200])
         for finding in found
