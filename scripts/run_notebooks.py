@@ -1,5 +1,6 @@
 """Execute notebooks in place: all the chapters, or those named on the command line."""
 
+import base64
 import os
 import sys
 from pathlib import Path
@@ -30,7 +31,15 @@ def chosen() -> list[Path]:
     return [Path(name) for name in sys.argv[1:]] or sorted(CHAPTERS.glob("*.ipynb"))
 
 
+def save_key_figure() -> None:
+    """Copy the front page's first figure to where the README shows it."""
+    cells = nbformat.read(CHAPTERS / "index.ipynb", as_version=4).cells
+    png = next(o.data["image/png"] for cell in cells for o in cell.get("outputs", []))
+    (CHAPTERS.parent / "docs" / "key-figure.png").write_bytes(base64.b64decode(png))
+
+
 if __name__ == "__main__":
     for file in chosen():
         print(file.name, flush=True)
         nbformat.write(execute(file), file)
+    save_key_figure()

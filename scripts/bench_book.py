@@ -1,0 +1,79 @@
+"""Measure each notebook's time and memory, the site's build, and the explorers' redraws."""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+from playwright.sync_api import sync_playwright
+from run_notebooks import CHAPTERS, chosen, execute
+
+import bitband as bb
+
+# From a slider's event until the new picture is laid out, for every value of every slider.
+REDRAW = """(root) => {
+  const times = [];
+  for (const slider of root.querySelectorAll("input")) {
+    for (let value = 0; value <= slider.max; value++) {
+      const start = performance.now();
+      slider.value = value;
+      slider.dispatchEvent(new Event("input", {bubbles: true}));
+      root.querySelector("g").getBBox();
+      times.push(performance.now() - start);
+    }
+  }
+  return Math.max(...times);
+}"""
+
+
+def notebook(path: Path) -> str:
+    start, peak = time.perf_counter(), 0
+    with ThreadPoolExecutor(1) as pool:
+        run = pool.submit(execute, path)
+        while not run.done():
+            with suppress(psutil.Error):  # the kernel may end between the two calls
+                peak = max(peak, sum(c.memory_info().rss for c in psutil.Process().children()))
+            time.sleep(0.02)
+    outputs = [o for cell in run.result().cells for o in cell.get("outputs", [])]
+    pages = [o.get("data", {}).get("text/html", "") for o in outputs]
+    size = max(len(html) * ("bb-explorer" in html) for html in pages)
+    return (
+        f"{time.perf_counter() - start:5.1f} s {peak / 1e6:5.0f} MB  explorer {size / 1e3:3.0f} kB"
+    )
+
+
+def site(folder: Path) -> None:
+    start = time.perf_counter()
+    command = [Path(sys.executable).with_name("jupyter-book"), "build", CHAPTERS.parent, "-W", "-n"]
+    subprocess.run([*command, "--path-output", folder], check=True, capture_output=True)
+    print(f"site built in {time.perf_counter() - start:.1f} s")
+
+
+def redraws(folder: Path) -> None:
+    chromium = shutil.which(os.environ.get("CHROMIUM", "chromium"))
+    if not chromium:
+        print("redraws not measured: Chromium is absent")
+        return
+    worst = 0.0
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=chromium).new_page()
+        for file in sorted(folder.glob("_build/html/chapters/*.html")):
+            page.goto(file.as_uri())
+            page.wait_for_function("!document.querySelector('.bb-explorer > img')")
+            worst = max([worst, *(e.evaluate(REDRAW) for e in page.locator(".bb-explorer").all())])
+    print(f"slowest redraw of any explorer: {worst:.0f} ms")
+
+
+if __name__ == "__main__":
+    bb.datasets.physionet()  # a download is not part of a notebook's time
+    for path in chosen():
+        print(f"{path.stem:22} {notebook(path)}", flush=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        site(Path(scratch))
+        redraws(Path(scratch))
