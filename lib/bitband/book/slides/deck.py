@@ -1,0 +1,136 @@
+"""Decide which slides a chapter has, and what the speaker's notes say on each."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import nbformat
+from markupsafe import Markup
+from nbformat import NotebookNode
+
+from bitband.book._command import BuildError
+from bitband.book.slides import cells as code
+from bitband.book.slides import prose
+from bitband.book.slides.prose import Block
+
+
+@dataclass(frozen=True)
+class Slide:
+    kind: str  # a class for the style sheet
+    title: Markup
+    body: Markup
+    notes: Markup
+
+
+@dataclass(frozen=True)
+class Deck:
+    file: str
+    number: int
+    title: str
+    opening: Slide  # its title is the chapter's question
+    slides: list[Slide]
+
+
+def read_deck(path: Path) -> Deck:
+    """Return the deck of a notebook whose name starts with its chapter's number."""
+    try:
+        notebook = nbformat.read(path, as_version=4)  # type: ignore[no-untyped-call]
+        cells = [
+            cell
+            for cell in notebook.cells
+            if not {"exercise", "solution"} & set(cell.metadata.get("tags", ()))
+        ]
+        first = _blocks(cells[0]) if cells else []
+        if not first or first[0].tag != "h1":
+            raise BuildError("the first cell must start with the chapter's title, as '# Title'")
+        opening = Slide(
+            "opening", prose.inline(_title(cells[0])), prose.displays(first), _spoken(first)
+        )
+        slides = [*_predictions(cells[0]), *_slides(cells)]
+    except (BuildError, ValueError, nbformat.ValidationError) as error:
+        raise BuildError(f"{path}: {error}") from error
+    return Deck(f"{path.stem}.html", int(path.name[:2]), prose.plain(first[0]), opening, slides)
+
+
+def _title(cell: NotebookNode) -> str:
+    title = cell.metadata.get("slide", "")
+    if not isinstance(title, str):
+        raise BuildError(f'a cell\'s "slide" must be its title, in quotes, not {title!r}')
+    return title
+
+
+def _blocks(cell: NotebookNode) -> list[Block]:
+    return prose.parse(cell.source) if cell.cell_type == "markdown" else []
+
+
+def _spoken(blocks: Sequence[Block]) -> Markup:
+    return prose.html(b for b in blocks if b.type != "heading" and not prose.is_prediction(b))
+
+
+def _slides(cells: Sequence[NotebookNode]) -> Iterator[Slide]:
+    for title, indices in itertools.groupby(range(1, len(cells)), lambda i: _title(cells[i])):
+        run = list(indices)
+        group = cells[run[0] : run[-1] + 1]
+        if title:
+            yield from _marked(title, group, cells[run[0] - 1], cells[run[-1] + 1 :])
+        for cell in group:
+            yield from _predictions(cell)
+
+
+def _marked(
+    title: str, group: Sequence[NotebookNode], before: NotebookNode, after: Sequence[NotebookNode]
+) -> Iterator[Slide]:
+    blocks = [block for cell in group for block in _blocks(cell)]
+    programs = [cell for cell in group if cell.cell_type == "code"]
+    pages = code.pages(programs) or [Markup()]
+    if group[0].cell_type == "markdown":
+        pages[0] = prose.displays(blocks) + pages[0]
+    else:
+        pages[-1] += prose.displays(blocks)
+    if not pages[0]:
+        raise BuildError(
+            f"the slide {title!r} would be empty: "
+            "its cell needs a stored output, an equation, a list, a table or a quote"
+        )
+
+    figures = [cell.metadata.get("mystnb", {}).get("figure", {}) for cell in programs]
+    notes = prose.html(b for f in figures for b in prose.parse(f.get("caption", "")))
+    if not notes and not blocks:
+        # Code and tables have no caption. The paragraph before them says what they are.
+        notes = _spoken(_blocks(before)[-1:])
+    notes += _spoken(blocks) + Markup().join(_commentary(after))
+    for i, page in enumerate(pages):
+        yield Slide("content", prose.inline(f"{title} (continued)" if i else title), page, notes)
+
+
+def _commentary(cells: Sequence[NotebookNode]) -> Iterator[Markup]:
+    """Yield the prose, and the numbers it quotes, up to the next slide, section or figure."""
+    for cell in itertools.takewhile(lambda cell: not _title(cell), cells):
+        if cell.cell_type == "code":
+            for item in code.outputs(cell):
+                if item.kind not in ("text", "table"):
+                    return
+                yield item.html
+        for block in _blocks(cell):
+            if block.type == "heading" or prose.is_prediction(block):
+                return
+            yield prose.html([block])
+
+
+def _predictions(cell: NotebookNode) -> Iterator[Slide]:
+    blocks = _blocks(cell)
+    for i, block in enumerate(blocks):
+        if not prose.is_prediction(block):
+            continue
+        headings = [j for j in range(i) if blocks[j].type == "heading"]
+        section = blocks[max(headings, default=0) : i]
+        if section and section[-1].type == "math_block":
+            context = prose.displays(section[-2:])
+        elif headings:
+            context = _spoken(section[-1:])
+        else:
+            context = Markup()  # prose with no heading over it is about the output before it
+        rest = itertools.takewhile(lambda b: b.type != "heading", blocks[i + 1 :])
+        notes = _spoken(section) + prose.html([block, *rest])
+        yield Slide("predict", Markup("Predict"), context + prose.question(block), notes)
