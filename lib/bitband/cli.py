@@ -24,6 +24,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser.add_argument("--version", action="store_true", help="show the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     _declare_analyze(commands)
+    _declare_init(commands)
     try:
         args = parser.parse_args(_with_signs_attached(sys.argv[1:] if argv is None else argv))
         if args.version:
@@ -106,6 +107,24 @@ def _analyze(args: argparse.Namespace) -> None:
     if args.report is not None:
         result.write_report(args.report, progress=True)
     _say(json.dumps(result.to_dict(), allow_nan=False) if args.json else str(result))
+
+
+def _declare_init(commands: Any) -> None:
+    parser = commands.add_parser(
+        "init",
+        help="write a working copy of the book",
+        description="Write the book's notebooks, data and configuration into a folder. "
+        "A file that is already there is never changed.",
+    )
+    parser.set_defaults(run=_init)
+    parser.add_argument("folder", metavar="DIR", help="where to write; made if need be")
+    parser.add_argument("--student", action="store_true", help="leave out the worked solutions")
+
+
+def _init(args: argparse.Namespace) -> None:
+    from bitband.book.init import init
+
+    _say(str(init(args.folder, student=args.student)))
 
 
 class _Parser(argparse.ArgumentParser):
