@@ -2,14 +2,32 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: book test lint lab notebooks data bench slides pdf lock clean
+.PHONY: book test test-install assignments grade lint lab notebooks data bench slides pdf lock clean
 
 book: $(READY)  ## the site, in _build/html
 	rm -rf _build/html _build/.doctrees
 	$(BIN)/jupyter-book build . -W -n --keep-going -q
 
+slides: $(READY)  ## a deck for each chapter, in _build/slides
+	$(BIN)/python -m bitband.book.slides
+
+pdf: $(READY)  ## the book as one PDF, in _build/pdf; needs TeX
+	$(BIN)/python -m bitband.book.pdf
+
 test: $(READY)  ## library, notebooks, site, slides, assignments and wheel
 	$(BIN)/python -m pytest -n 2
+
+test-install: $(READY)  ## the wheel and a git URL in fresh environments; needs a package index
+	$(BIN)/python -m pytest tests/test_install.py
+
+assignments: $(READY)  ## the student version, in _build/assignments
+	rm -rf _build/assignments
+	$(BIN)/python -m bitband.book.assignments release _build/assignments
+
+grade: $(READY)  ## runs the students' code
+	$(if $(and $(ASSIGNMENT),$(SUBMISSIONS)),,$(error usage: make grade ASSIGNMENT=week1 SUBMISSIONS=FOLDER [CSV=FILE]))
+	$(BIN)/python -m bitband.book.assignments grade "$(ASSIGNMENT)" "$(SUBMISSIONS)" \
+		"$(or $(CSV),$(ASSIGNMENT)-grades.csv)"
 
 lint: $(READY)
 	$(BIN)/ruff check .

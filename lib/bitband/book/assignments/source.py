@@ -1,0 +1,63 @@
+"""The instructor's copy of an assignment: an nbgrader notebook with answers and hidden tests."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import nbformat
+from nbformat import NotebookNode
+
+
+@dataclass(frozen=True)
+class Assignment:
+    name: str
+    notebook: NotebookNode
+
+    @property
+    def setup(self) -> list[str]:
+        """The code that is given, and is neither an answer nor a test."""
+        return [cell.source for cell in self._cells(grade=False, solution=False)]
+
+    @property
+    def tests(self) -> dict[str, str]:
+        """The code of each test, by its name."""
+        return {c.metadata.nbgrader.grade_id: c.source for c in self._cells(grade=True)}
+
+    @property
+    def points(self) -> dict[str, float]:
+        """What each test is worth."""
+        marks = [cell.metadata.nbgrader for cell in self._cells(grade=True)]
+        return {mark.grade_id: mark.points for mark in marks}
+
+    @property
+    def functions(self) -> list[str]:
+        """The names of the functions that the student is asked for."""
+        answers = "\n".join(cell.source for cell in self._cells(grade=False, solution=True))
+        return re.findall(r"^def (\w+)", answers, re.MULTILINE)
+
+    def _cells(self, *, grade: bool, solution: bool = False) -> list[NotebookNode]:
+        return [
+            cell
+            for cell in self.notebook.cells
+            if cell.cell_type == "code"
+            and cell.metadata.get("nbgrader", {}).get("grade", False) == grade
+            and cell.metadata.get("nbgrader", {}).get("solution", False) == solution
+        ]
+
+
+def load(course: Path) -> dict[str, Assignment]:
+    """Read every ``source/NAME/NAME.ipynb`` in `course`, which is nbgrader's own layout."""
+    files = [
+        file for file in sorted(course.glob("source/*/*.ipynb")) if file.stem == file.parent.name
+    ]
+    if not files:
+        raise ValueError(f"{course / 'source'} holds no assignment: they come with the repository")
+    return {file.stem: Assignment(file.stem, _read(file)) for file in files}
+
+
+def _read(file: Path) -> NotebookNode:
+    try:
+        notebook: NotebookNode = nbformat.read(file, as_version=4)  # type: ignore[no-untyped-call]
+    except (ValueError, nbformat.ValidationError):
+        raise ValueError(f"{file} is not a notebook, or is damaged") from None
+    return notebook

@@ -1,0 +1,103 @@
+"""Install the wheel and a git URL into fresh environments, and use them outside the checkout.
+
+This needs a package index and some minutes, so only ``make test-install`` collects it.
+"""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+
+
+def run(*words, cwd):
+    done = subprocess.run(words, cwd=cwd, env=ENVIRONMENT, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
+    return done.stdout
+
+
+class Venv:
+    def __init__(self, folder, requirement):
+        self.folder = folder
+        run(sys.executable, "-m", "venv", "env", cwd=folder)
+        self.run("pip", "install", "--no-compile", "-c", ROOT / "requirements.txt", requirement)
+
+    def run(self, program, *words, cwd=None):
+        return run(self.folder / "env/bin" / program, *words, cwd=cwd or self.folder)
+
+
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    out = tmp_path_factory.mktemp("dist")
+    # By way of the source distribution, so that it too is shown to be complete.
+    run(sys.executable, "-m", "build", "--outdir", out, ROOT, cwd=out)
+    (file,) = out.glob("*.whl")
+    return file
+
+
+@pytest.fixture(scope="module")
+def light(wheel, tmp_path_factory):
+    return Venv(tmp_path_factory.mktemp("light"), wheel)
+
+
+@pytest.fixture(scope="module", params=["wheel", "git"])
+def full(request, wheel, tmp_path_factory):
+    # The git URL installs the last commit, and not what is uncommitted.
+    sources = {"wheel": f"{wheel}[book]", "git": f"bitband[book] @ git+{ROOT.as_uri()}"}
+    return Venv(tmp_path_factory.mktemp(request.param), sources[request.param])
+
+
+def test_the_light_install_has_no_jupyter(light):
+    names = [item["name"].lower() for item in json.loads(light.run("pip", "list", "--format=json"))]
+    assert "bitband" in names
+    assert not [name for name in names if name.startswith(("jupyter", "ipy", "nb", "sphinx"))]
+
+
+def test_the_light_install_analyses_a_recording(light):
+    assert "[book] extra" in light.run("bitband", "init", "book", "--student")
+    result = json.loads(light.run("bitband", "analyze", "book/data/eeg-fp1.edf", "--json"))
+    (channel,) = result["channels"]
+    assert channel["fs"] == 128
+    assert 1 <= channel["bits_needed"] <= 16
+
+
+def test_the_data_comes_from_the_install(full):
+    found = full.run("python", "-c", "import bitband; print(bitband.datasets.path('eeg-fp1.edf'))")
+    assert Path(found.strip()).is_relative_to(full.folder.resolve())
+
+
+@pytest.mark.parametrize("options", [[], ["--student"]], ids=["whole", "student"])
+def test_the_copy_builds(full, options, tmp_path):
+    full.run("bitband", "init", tmp_path, *options)
+    full.run("jupyter-book", "build", tmp_path, "-W", "-n", "-q")
+    page = (tmp_path / "_build/html/chapters/03-cutoff.html").read_text(encoding="utf-8")
+    assert ("bb-solution" in page) == (not options)
+
+
+@pytest.mark.parametrize("full", ["git"], indirect=True)
+def test_every_notebook_of_a_students_copy_runs(full, tmp_path):
+    full.run("bitband", "init", tmp_path, "--student")
+    # Tests download nothing, so make the change that Chapter 7 offers a reader with no network.
+    eeg = tmp_path / "chapters/07-eeg.ipynb"
+    offline = eeg.read_bytes().replace(b"datasets.physionet()", b"datasets.shipped_eeg()")
+    eeg.write_bytes(offline)
+    notebooks = sorted(tmp_path.glob("chapters/*.ipynb"))
+    assert len(notebooks) == len(list(ROOT.glob("chapters/*.ipynb")))
+    full.run("jupyter-execute", *notebooks)
+
+
+@pytest.mark.parametrize("full", ["git"], indirect=True)
+def test_jupyterlab_has_the_sliders(full):
+    assert full.run("jupyter-lab", "--version").startswith("4.")
+    assert (full.folder / "env/share/jupyter/labextensions/@jupyter-widgets").is_dir()
+
+
+def test_binders_requirements_resolve(light):
+    words = ["install", "--dry-run", "--quiet", "--report=-", "-r", ".binder/requirements.txt"]
+    report = json.loads(light.run("pip", *words, cwd=ROOT))
+    assert {"bitband", "jupyterlab"} <= {item["metadata"]["name"] for item in report["install"]}
