@@ -28,6 +28,7 @@ latex:
   latex_documents: {targetname: bits-and-bandwidth.tex}
 
 sphinx:
+  recursive_update: true  # or html_theme_options below would discard the repository's address
   extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon, bitband.book.sphinx]
   config:
     include_patterns: ["chapters/*", course/instructors.md]

@@ -52,7 +52,9 @@ def copy_mathjax(static: Path) -> None:
 def _configure(_app: Sphinx, config: Config) -> None:
     config.mathjax_path = MATHJAX
     options = config.html_theme_options
-    if options.get("repository_url"):
+    if address := options.get("repository_url"):
+        # The theme takes the last two parts of the address for the owner and the name.
+        options["repository_url"] = address.rstrip("/").removesuffix(".git")
         options["use_repository_button"] = True
     else:
         options["launch_buttons"] = {}
@@ -75,6 +77,7 @@ def _finish(app: Sphinx, error: Exception | None) -> None:
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
+    app.setup_extension("bitband.book.pdf.extension")
     app.add_transform(Exercises)
     app.connect("config-inited", _configure)
     app.connect("html-page-context", _drop_thebe, priority=900)
