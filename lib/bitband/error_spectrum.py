@@ -75,7 +75,8 @@ def error_psd(structure: Array, step: float, fs: float) -> tuple[Array, Array]:
     r = error_autocovariance(structure, step) * taper
     density: Array = (2 * np.fft.rfft(r).real - r[0]) / fs  # lags of both signs
     density[1 : (n + 1) // 2] *= 2  # fold in the negative frequencies
-    return np.arange(n // 2 + 1) * fs / n, density
+    # D(k) is an estimate, so between the lines of a tonal error the sum can dip just below zero.
+    return np.arange(n // 2 + 1) * fs / n, np.maximum(density, 1e-12 * step**2 / fs)
 
 
 def predict_error_psd(

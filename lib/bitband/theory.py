@@ -55,14 +55,16 @@ def gain_per_bit(alpha: float, *, order: int = 0) -> float:
 def gain_below_threshold(alpha: float) -> float:
     """Return 2^(2/(α - 1)), the gain per bit well below N_min, where the error is coloured.
 
+    Above α = 3 a signal is locally a straight line, and the gain stays at 2.
+
     Examples
     --------
     >>> gain_below_threshold(2)
     4.0
     """
-    if not 1 < alpha <= 3:
-        raise ValueError(f"the second law needs a self-similar signal, 1 < alpha <= 3, not {alpha}")
-    return _exp2(2 / (alpha - 1))
+    if not alpha > 1:
+        raise ValueError(f"the second law needs a self-similar signal: alpha above 1, not {alpha}")
+    return _exp2(2 / (min(alpha, 3) - 1))
 
 
 def cutoff(bits: float, *, alpha: float, s0: float, fs: float, full_scale: float) -> float:

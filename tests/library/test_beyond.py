@@ -31,6 +31,11 @@ def test_the_predicted_error_spectrum_is_within_a_decibel(alpha):
         assert abs(ex.worst_miss_db(f, measured[:, 0], predicted)) < 1, bits
 
 
+def test_the_prediction_for_a_tone_is_still_a_density():
+    _, density = bb.predict_error_psd(np.sin(2 * np.pi * np.arange(20_000) / 100), 4, 1)
+    assert (density > 0).all()
+
+
 @pytest.mark.parametrize("nperseg", [255, 256])
 def test_the_predicted_spectrum_holds_the_errors_power(nperseg):
     x = bb.powerlaw_noise(2.3, 5000, rng=0)
@@ -70,6 +75,12 @@ def test_the_second_law_and_the_estimated_floor(alpha, bits, seed):
         bb.gain_below_threshold(alpha), rel=0.06
     )
     assert run.sweep("estimated").gain.mean == pytest.approx(2 ** (1 / alpha), rel=0.03)
+
+
+@seeds
+def test_above_an_exponent_of_three_the_gain_stays_at_two(seed):
+    sweep = ex.measure(ex.powerlaw_trials(3.6, rng=seed), range(8, 12), 1).sweep("measured")
+    assert sweep.gain.mean == pytest.approx(bb.gain_below_threshold(3.6), rel=0.06)
 
 
 @seeds

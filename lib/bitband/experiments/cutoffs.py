@@ -99,7 +99,8 @@ class Gain:
     count: int
 
     def __str__(self) -> str:
-        return f"{self.mean:.2f} ± {self.sd:.2f}"
+        digits = 3 if self.sd < 0.005 else 2
+        return f"{self.mean:.{digits}f} ± {self.sd:.{digits}f}"
 
 
 @dataclass(frozen=True)
