@@ -124,14 +124,16 @@ def checks(folder: Path, repeats: int, quick: bool) -> Iterator[tuple[str, float
     if quick:
         return
     for kind, per_second in (("EDF", 64 * 256), ("WAV", 2 * 24_000)):
-        results = []
+        fastest = []
         for hours in (1, 10):
             path = made(folder / f"bench.{kind.lower()}", hours)
             runs = [analyze(path, hours * 3600 * per_second) for _ in range(min(repeats, 3))]
-            results.append(summary(f"{kind}, {hours} h: --json", runs))
+            megabytes = summary(f"{kind}, {hours} h: --json", runs).megabytes
+            # These runs cannot take turns, so compare the ones that other load disturbed least.
+            fastest.append(min(r.seconds for r in runs))
             path.unlink()
-        yield f"{kind}, time of 10 h over 1 h", results[1].seconds / results[0].seconds, MAX_GROWTH
-        yield f"{kind}, MB at 10 h", results[1].megabytes, MAX_MEGABYTES
+        yield f"{kind}, time of 10 h over 1 h", fastest[1] / fastest[0], MAX_GROWTH
+        yield f"{kind}, MB at 10 h", megabytes, MAX_MEGABYTES
 
 
 def main() -> int:
