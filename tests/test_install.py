@@ -48,7 +48,8 @@ def light(wheel, tmp_path_factory):
 @pytest.fixture(scope="module", params=["wheel", "git"])
 def full(request, wheel, tmp_path_factory):
     # The git URL installs the last commit, and not what is uncommitted.
-    sources = {"wheel": f"{wheel}[book]", "git": f"bitband[book] @ git+{ROOT.as_uri()}"}
+    url = ROOT.as_uri().replace("file://", "git+file://localhost")  # older pips insist on a host
+    sources = {"wheel": f"{wheel}[book]", "git": f"bitband[book] @ {url}"}
     return Venv(tmp_path_factory.mktemp(request.param), sources[request.param])
 
 
