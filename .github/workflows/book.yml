@@ -37,7 +37,7 @@ jobs:
       - name: Install TeX
         run: |
           sudo apt-get update
-          sudo apt-get install --yes --no-install-recommends latexmk texlive-xetex \
+          sudo apt-get install --yes latexmk texlive-xetex \
             texlive-latex-extra texlive-fonts-recommended fonts-freefont-otf fonts-dejavu-core
       - run: make lint
       - run: make data
