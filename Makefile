@@ -14,7 +14,7 @@ slides: $(READY)  ## a deck for each chapter, in _build/slides
 pdf: $(READY)  ## the book as one PDF, in _build/pdf; needs TeX
 	$(BIN)/python -m bitband.book.pdf
 
-test: $(READY)  ## library, notebooks, site, slides, assignments and wheel
+test: $(READY)  ## library, notebooks, site, slides and assignments
 	$(BIN)/python -m pytest -n 2
 
 test-install: $(READY)  ## the wheel and a git URL in fresh environments; needs a package index

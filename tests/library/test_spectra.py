@@ -19,6 +19,14 @@ def test_synthesis_has_the_asked_density(alpha, n):
         assert np.mean(density[band] * f[band] ** alpha) == pytest.approx(7, rel=0.1)
 
 
+@pytest.mark.parametrize(("n", "nperseg"), [(5000, 256), (5000, 255), (100, 100)])
+def test_the_density_is_scipys_welch(n, nperseg):
+    x = 5 + np.random.default_rng(33).standard_normal((2, 3, n))
+    ours, scipys = bb.psd(x, 37, nperseg=nperseg), scipy.signal.welch(x, 37, nperseg=nperseg)
+    np.testing.assert_allclose(ours[0], scipys[0])
+    np.testing.assert_allclose(ours[1], scipys[1])
+
+
 def test_powerlaw_noise_is_standardized_gaussian_and_repeatable():
     x = bb.powerlaw_noise(0.3, 50_000, rng=31)
     assert (x.mean(), x.std()) == pytest.approx((0, 1))
