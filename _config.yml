@@ -56,6 +56,7 @@ sphinx:
     autodoc_typehints: none
     autodoc_preserve_defaults: true
     default_role: code
+    napoleon_use_ivar: true
     napoleon_use_param: false
     napoleon_use_rtype: false
     nitpick_ignore_regex: [["py:(class|exc)", ".*"]]  # other projects' manuals are not linked

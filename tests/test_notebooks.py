@@ -7,7 +7,9 @@ import sys
 from pathlib import Path
 
 import nbformat
+import numpy as np
 import pytest
+import soundfile
 from nbclient import NotebookClient
 
 import bitband as bb
@@ -129,3 +131,14 @@ def test_the_scorecard_runs_without_physionet(tmp_path):
 def test_the_reference_covers_every_public_name():
     reference = (ROOT / "chapters/library.md").read_text(encoding="utf-8")
     assert [name for name in bb.__all__ if not re.search(rf"[ .]{name}\b", reference)] == []
+
+
+def test_one_line_runs_the_last_chapter_on_a_readers_file(tmp_path):
+    channels = np.column_stack([bb.powerlaw_noise(2, 80_000, rng=0) / 8, np.zeros(80_000)])
+    soundfile.write(tmp_path / "mine.wav", channels, 8000, "PCM_24")
+    notebook = read(ROOT / "chapters/12-your-recording.ipynb")
+    [switch] = [cell for cell in notebook.cells if cell.source.startswith("recording = ")]
+    switch.source = 'recording = "mine.wav"'
+    outputs = run_offline(notebook, tmp_path)
+    assert bb.analyze(tmp_path / "mine.wav").answer in outputs
+    assert "ch2 was skipped" in outputs and "stderr" not in outputs

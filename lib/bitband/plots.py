@@ -75,7 +75,7 @@ def use_style() -> None:
 
 
 def depth_color(bits: float) -> str:
-    """Return a depth's colour on the book's ramp: orange at 3 bits, indigo at 12."""
+    """Return a depth's colour on the book's ramp: amber at 3 bits, indigo at 12."""
     return to_hex(mpl.colormaps["plasma"](float(np.interp(bits, [3, 8, 12], [0.84, 0.22, 0]))))
 
 

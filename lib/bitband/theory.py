@@ -55,7 +55,7 @@ def gain_per_bit(alpha: float, *, order: int = 0) -> float:
 def gain_below_threshold(alpha: float) -> float:
     """Return 2^(2/(α - 1)), the gain per bit well below N_min, where the error is coloured.
 
-    Above α = 3 a signal is locally a straight line, and the gain stays at 2.
+    Above α = 3 a signal is locally a straight line, and the gain is 2^(3/α) instead.
 
     Examples
     --------
@@ -64,7 +64,7 @@ def gain_below_threshold(alpha: float) -> float:
     """
     if not alpha > 1:
         raise ValueError(f"the second law needs a self-similar signal: alpha above 1, not {alpha}")
-    return _exp2(2 / (min(alpha, 3) - 1))
+    return _exp2(2 / (alpha - 1) if alpha <= 3 else 3 / alpha)
 
 
 def cutoff(bits: float, *, alpha: float, s0: float, fs: float, full_scale: float) -> float:

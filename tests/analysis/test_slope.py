@@ -7,14 +7,14 @@ import bitband as bb
 
 @pytest.mark.parametrize("name", DISTORTIONS)
 def test_alpha_is_not_dragged(name):
-    alphas = [2, 3] if name == "all together" else [1, 2, 3]
+    alphas = [2, 3] if name == "all together" else [0.5, 1, 2, 3]
     assert np.abs(alpha_errors(name, alphas, range(2))).max() <= 0.15
 
 
-@pytest.mark.parametrize(("name", "alpha"), [("all together", 1), ("plateau from 15 Hz", 0.5)])
-def test_a_plateau_under_a_shallow_slope_can_be_missed(name, alpha):
-    """The known exceptions to 0.15, which the manual states: the bend is too slight to detect."""
-    assert np.abs(alpha_errors(name, [alpha], range(3))).max() <= 0.3
+@pytest.mark.parametrize("alpha", [0.5, 1])
+def test_with_every_distortion_at_once_a_shallow_slope_is_typically_right(alpha):
+    """Single records can pass 0.15 here, as the manual states: a filter hides the plateau."""
+    assert np.median(np.abs(alpha_errors("all together", [alpha], range(9)))) <= 0.15
 
 
 @pytest.mark.parametrize("name", ["low-pass", "plateau from 15 Hz", "all together"])

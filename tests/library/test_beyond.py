@@ -78,9 +78,10 @@ def test_the_second_law_and_the_estimated_floor(alpha, bits, seed):
 
 
 @seeds
-def test_above_an_exponent_of_three_the_gain_stays_at_two(seed):
-    sweep = ex.measure(ex.powerlaw_trials(3.6, rng=seed), range(8, 12), 1).sweep("measured")
-    assert sweep.gain.mean == pytest.approx(bb.gain_below_threshold(3.6), rel=0.06)
+@pytest.mark.parametrize("alpha", [3.6, 4.2])
+def test_the_gain_above_an_exponent_of_three(alpha, seed):
+    sweep = ex.measure(ex.powerlaw_trials(alpha, rng=seed), range(9, 13), 1).sweep("measured")
+    assert sweep.gain.mean == pytest.approx(bb.gain_below_threshold(alpha), rel=0.06)
 
 
 @seeds

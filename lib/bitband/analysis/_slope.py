@@ -27,6 +27,8 @@ _LOOK_AHEAD = 5
 # A plateau must win this many more points, and leave two octaves of power law to measure.
 _PLATEAU_GAIN = 2.0
 _LOWEST_CORNER = 2 * _OCTAVE
+# Or it must lower chi-squared by this much, which one more parameter does by chance once in 600.
+_PLATEAU_CHI2 = 10.0
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,10 @@ class _Points:
         """The first and last point on a curve."""
         on = np.flatnonzero(self.follow(curve))
         return (int(on[0]), int(on[-1])) if on.size >= _MIN_POINTS else (0, self.x.size - 1)
+
+    def chi2(self, curve: Array) -> float:
+        """The misfit against Welch's scatter alone. No point counts for over three deviations."""
+        return float(np.minimum(self.residual(curve) ** 2 / (self.scatter**2 - _SLACK**2), 9).sum())
 
     def votes(self, residuals: Array) -> Array:
         """Each point's vote, for each row of residuals."""
@@ -149,7 +155,9 @@ def _with_plateau(points: _Points) -> Array | None:
     if not (0.25 < bent[1] < _ALPHAS[-1] and _corner(bent) > _LOWEST_CORNER):
         return None
     gain = (points.votes(points.residual(bent)) - points.votes(points.residual(plain))).sum()
-    return bent if gain > _PLATEAU_GAIN else None
+    # Under a shallow slope the bend hides within the slack, and the votes tie.
+    closer = gain > -1 and points.chi2(plain) - points.chi2(bent) > _PLATEAU_CHI2
+    return bent if gain > _PLATEAU_GAIN or closer else None
 
 
 def _clear_of_filters(points: _Points, curve: Array) -> Array:
