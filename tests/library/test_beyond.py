@@ -56,6 +56,13 @@ def test_the_stride_decides_whiteness(alpha, seed):
     assert abs(slope(0.3)) < 0.1 < abs(slope(0.08))
 
 
+@pytest.mark.parametrize("alpha", [0.5, 1.7, 2.3, 2.9])
+def test_the_search_finds_what_trying_every_depth_finds(alpha):
+    trials, bits = ex.powerlaw_trials(alpha, n=30_000, count=5, rng=206), range(4, 14)
+    slopes = ex.slopes(*ex.error_spectra(trials, bits, 1)).mean(axis=0)
+    assert ex.simulate_min_bits(trials) == bb.least_white(bits, slopes)
+
+
 def test_the_predicted_thresholds_are_table_one():
     assert {a: bb.predict_min_bits(a, 10**5) for a in paper.MIN_BITS} == paper.MIN_BITS
 

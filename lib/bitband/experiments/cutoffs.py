@@ -124,7 +124,7 @@ class Sweep:
 
     @cached_property
     def gains(self) -> list[Gain]:
-        """The gains per bit that were measurable in at least half of the trials, and at least two."""
+        """The gains per bit that half of the trials or more, and at least two, could measure."""
         kept = [column[~np.isnan(column)] for column in self.ratios.T]
         return [
             Gain(bits, float(r.mean()), float(r.std(ddof=1)), r.size)

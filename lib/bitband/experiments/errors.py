@@ -1,10 +1,10 @@
 """The spectrum and slope of the error, over trials and depths."""
 
-from bisect import bisect_left
 from collections.abc import Sequence
 
 import numpy as np
 
+from bitband import _checks as check
 from bitband._checks import Array
 from bitband.experiments.trials import progress
 from bitband.quantizers import quantize
@@ -37,17 +37,22 @@ def slopes(f: Array, densities: Array, band: tuple[float, float] | None = None) 
 def simulate_min_bits(trials: Array, *, lowest: int = 4) -> int:
     """Return N_min by quantizing: the least depth, from `lowest`, whose mean slope is white.
 
-    The search bisects, since the slope rises steadily to zero with depth.
+    The search relies on the slope rising steadily to zero with depth.
     """
 
     def white(bits: int) -> bool:
         slope = np.mean([whiteness_slope(quantize(x, bits) - x) for x in progress(trials)])
         return bool(abs(slope) < WHITE_SLOPE)
 
-    for start in range(lowest, 33, 15):  # 15 depths take four tests, and nearly always suffice
-        passed = bisect_left(range(start, start + 15), True, key=white)
-        if passed < 15:
-            return start + passed
+    # Any start gives the same answer. One near a stride of 0.2 gives it soonest.
+    x = check.record(trials[0], at_least=2, name="a trial")
+    moves = np.sqrt(np.mean(np.diff(x) ** 2))
+    bits = max(lowest, int(np.log2(0.4 * np.ptp(x) / moves))) if moves else lowest
+    if white(bits):
+        return next((b + 1 for b in range(bits - 1, lowest - 1, -1) if not white(b)), lowest)
+    for deeper in range(bits + 1, 33):
+        if white(deeper):
+            return deeper
     raise ValueError("the error is not white at any practical depth: is the signal periodic?")
 
 
