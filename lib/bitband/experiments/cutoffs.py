@@ -72,6 +72,7 @@ def measure(
 
     Examples
     --------
+    >>> from bitband.experiments import powerlaw_trials
     >>> spectra = measure(powerlaw_trials(2, count=4, rng=0), [5, 6], fs=2000)
     >>> print(f"{spectra.sweep('theoretical').gains[0].mean:.0f}")
     2

@@ -23,6 +23,7 @@ def slopes(f: Array, densities: Array, band: tuple[float, float] | None = None) 
 
     Examples
     --------
+    >>> from bitband.experiments import powerlaw_trials
     >>> f, densities = error_spectra(powerlaw_trials(2, count=2, rng=0), [4, 9], fs=2000)
     >>> abs(slopes(f, densities).mean(axis=0)) < 0.1
     array([False,  True])
