@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from bitband import _checks as check
 from bitband._checks import Array
 from bitband.quantizers import Limits, step_size
+from bitband.theory import noise_floor
 
 __all__ = ["error_autocovariance", "error_psd", "predict_error_psd", "structure_function"]
 
@@ -76,7 +77,7 @@ def error_psd(structure: Array, step: float, fs: float) -> tuple[Array, Array]:
     density: Array = (2 * np.fft.rfft(r).real - r[0]) / fs  # lags of both signs
     density[1 : (n + 1) // 2] *= 2  # fold in the negative frequencies
     # D(k) is an estimate, so between the lines of a tonal error the sum can dip just below zero.
-    return np.arange(n // 2 + 1) * fs / n, np.maximum(density, 1e-12 * step**2 / fs)
+    return np.arange(n // 2 + 1) * fs / n, np.maximum(density, 1e-9 * noise_floor(step, fs))
 
 
 def predict_error_psd(

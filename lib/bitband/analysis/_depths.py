@@ -36,8 +36,6 @@ class Converter:
             self._errors[is_flat] += share * floors[is_flat, None]
             for row in np.flatnonzero(~is_flat):
                 self._errors[row] += share * error_psd(structure, steps[row], self._fs)[1]
-        # A structure function measured on excerpts can predict a dip below zero.
-        self._errors = np.maximum(self._errors, 1e-9 * floors[:, None])
 
     def error(self, bits: int) -> Array:
         """The error's density at one depth."""
