@@ -8,12 +8,14 @@ macOS.
 import argparse
 import json
 import os
+import re
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -66,6 +68,32 @@ def analyze(path: Path, samples: int) -> Run:
     return result
 
 
+def megabytes_together(path: Path) -> float:
+    """The most memory that the command and its fork hold at one time, or 0 off Linux.
+
+    The kernel keeps each one's peak but not their sum's, and watching takes a core's time, so this
+    is a run of its own. Pages that the two share count once.
+    """
+
+    def kilobytes(pid: int | str, rows: str) -> int:
+        table = Path(f"/proc/{pid}/smaps_rollup").read_text()
+        return sum(map(int, re.findall(rf"^(?:{rows}): +(\d+)", table, re.MULTILINE)))
+
+    most = 0
+    command = [sys.executable, "-m", "bitband", "analyze", path, "--json"]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+        pid = process.pid
+        while process.poll() is None:
+            with suppress(OSError):  # either may have just ended
+                forks = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+                own = sum(kilobytes(fork, "Private_Clean|Private_Dirty") for fork in forks)
+                most = max(most, kilobytes(pid, "Rss") + own)
+            time.sleep(0.005)
+    if sys.platform == "linux" and (process.returncode or not most):
+        sys.exit("the command's memory could not be watched")
+    return most * 1024 / 1e6
+
+
 def write(path: Path, hours: int) -> None:
     """Write 64 channels of EDF at 256 Hz, or 16-bit stereo WAV at 24 kHz, by repeating a piece."""
     import edfio
@@ -104,10 +132,10 @@ def made(path: Path, hours: int) -> Path:
     return path
 
 
-def summary(name: str, runs: Sequence[Run]) -> Run:
-    """Print and return the median time and the highest memory of some runs."""
+def summary(name: str, runs: Sequence[Run], megabytes: float = 0) -> Run:
+    """Print and return the median time and the highest memory: the runs', or `megabytes`."""
     times = sorted(r.seconds for r in runs)
-    result = Run(statistics.median(times), max(r.megabytes for r in runs))
+    result = Run(statistics.median(times), max(megabytes, *(r.megabytes for r in runs)))
     print(
         f"{name:24}{result.seconds:6.2f} s ({times[0]:.2f} to {times[-1]:.2f})"
         f"{result.megabytes:7.0f} MB",
@@ -123,7 +151,7 @@ def checks(folder: Path, repeats: int, quick: bool) -> Iterator[tuple[str, float
     turns = [
         (run("-m", "bitband", "analyze", edf), run("-c", MNE, edf)) for _ in range(repeats + 1)
     ]
-    ours = summary("EDF, 1 h: bitband", [turn[0] for turn in turns[1:]])
+    ours = summary("EDF, 1 h: bitband", [turn[0] for turn in turns[1:]], megabytes_together(edf))
     theirs = summary("EDF, 1 h: MNE", [turn[1] for turn in turns[1:]])
     yield "time against MNE", ours.seconds / theirs.seconds, MAX_RATIO
     if quick:
@@ -133,7 +161,9 @@ def checks(folder: Path, repeats: int, quick: bool) -> Iterator[tuple[str, float
         for hours in (1, 10):
             path = made(folder / f"bench.{kind.lower()}", hours)
             runs = [analyze(path, hours * 3600 * per_second) for _ in range(min(repeats, 3))]
-            megabytes = summary(f"{kind}, {hours} h: --json", runs).megabytes
+            megabytes = summary(
+                f"{kind}, {hours} h: --json", runs, megabytes_together(path)
+            ).megabytes
             # These runs cannot take turns, so compare the ones that other load disturbed least.
             fastest.append(min(r.seconds for r in runs))
             path.unlink()

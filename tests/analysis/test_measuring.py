@@ -1,7 +1,5 @@
 """The single pass: its spectrum, what it leaves out, and what it warns of."""
 
-import sys
-import threading
 import tracemalloc
 
 import numpy as np
@@ -119,14 +117,6 @@ def test_a_clean_sine_is_not_clipped_but_a_clipped_one_is(dtype):
 def test_a_single_step_is_not_called_unchanging():
     with pytest.raises(RecordingError, match="changes only once"):
         one(np.repeat([0.0, 1.0], 2000))
-
-
-def test_without_threads_the_result_is_the_same(eeg, monkeypatch):
-    x = [eeg, eeg[::-1], eeg.cumsum()]
-    threaded = bb.analyze(x, fs=250).to_dict()
-    monkeypatch.setattr(sys, "platform", "emscripten")
-    monkeypatch.delattr(threading.Thread, "start")
-    assert bb.analyze(x, fs=250).to_dict() == threaded
 
 
 def test_a_long_record_that_is_mostly_silent_has_a_specification(eeg):

@@ -8,11 +8,9 @@ from pathlib import Path
 from bitband.analysis._analysis import Analysis
 from bitband.analysis._progress import progress_bar
 from bitband.analysis._settings import Settings
+from bitband.analysis._shares import examine
 from bitband.analysis._words import counted, printable
-from bitband.analysis.decide.cautions import reason_to_skip
-from bitband.analysis.measure.reading import measure
 from bitband.analysis.measure.selection import select
-from bitband.analysis.results.channel import channel_result, specifier_for
 from bitband.analysis.results.data_rate import data_rate
 from bitband.analysis.results.findings import difficulty
 from bitband.readers import Recording, RecordingError, Skipped, Source, open_recording
@@ -31,6 +29,7 @@ def analyze(
     time_column: str | int | None = None,
     skip_rows: int | None = None,
     progress: bool = False,
+    fork: bool = False,
 ) -> Analysis:
     """Specify the converter that a recording needs, from its measured spectrum.
 
@@ -64,6 +63,10 @@ def analyze(
         Lines to ignore at the top of a text file.
     progress : bool
         Whether long work shows its progress on standard error.
+    fork : bool
+        Whether half of a large recording's channels may go to a forked process, as they do in the
+        command. It is faster, and the result is the same. It takes effect on Linux, in a program
+        that has no other thread.
 
     Returns
     -------
@@ -102,29 +105,25 @@ def analyze(
                 skip_rows=skip_rows,
             )
             chosen = select(recording, channels)
-            meters, gaps = measure(recording, chosen, settings, advance)
-        skipped = {m.channel.name: why for m in meters if (why := reason_to_skip(m))}
-        if len(skipped) == len(meters):
+            results, skipped, ladder, gaps = examine(
+                recording, chosen, settings, advance, fork=fork
+            )
+        if not results:
             raise RecordingError(_nothing_to_analyse(skipped, recording))
     except RecordingError as error:
         message = f"{path}: {error}" if path else str(error)
         raise RecordingError(printable(message)) from error.__cause__
-    meters = [meter for meter in meters if meter.channel.name not in skipped]
-    # Deciding makes many small calls to NumPy, and threads would only queue between them.
-    results = tuple(channel_result(meter, settings) for meter in meters)
-    deciding, meter = max(zip(results, meters, strict=True), key=lambda pair: difficulty(pair[0]))
-    found, specifier = deciding.specification, specifier_for(meter, settings)
+    found = max(results, key=difficulty).specification
     return Analysis(
         source=path.name if path else None,
         tolerance=settings.tolerance,
         full_scale=settings.full_scale,
         warnings=recording.warnings + _gap_warning(gaps),
         channels=results,
-        skipped=tuple(Skipped(*item) for item in skipped.items())
-        + (recording.skipped if channels is None else ()),
+        skipped=skipped + (recording.skipped if channels is None else ()),
         _inputs=(path.resolve(),) if path else (),
         layout=recording.layout,
-        ladder=specifier.ladder(found.bits) if specifier and found else (),
+        ladder=ladder,
         data_rate=data_rate(results, found.bits) if found else None,
     )
 
@@ -136,8 +135,8 @@ def _gap_warning(gaps: Sequence[float]) -> tuple[str, ...]:
     return (f"it has {counted(len(gaps), 'gap')}{length}; the stretches between are not joined",)
 
 
-def _nothing_to_analyse(skipped: dict[str, str], recording: Recording) -> str:
-    reasons = dict.fromkeys(skipped.values() or (other.reason for other in recording.skipped))
+def _nothing_to_analyse(skipped: Sequence[Skipped], recording: Recording) -> str:
+    reasons = dict.fromkeys(other.reason for other in skipped or recording.skipped)
     why = "; ".join(list(reasons)[:3]) or "it holds no samples"
     remedy = "" if skipped or not reasons else "; if one is a signal, name it with --channel"
     return f"no channel can be analysed ({why}){remedy}"

@@ -29,7 +29,8 @@ def progress_bar(*, enabled: bool) -> Iterator[Progress]:
         if bar is None:
             from tqdm import tqdm
 
-            bar = tqdm(
+            # tqdm's watching thread would outlive the bar, and rule out a fork for the next file.
+            bar = type("Bar", (tqdm,), {"monitor_interval": 0})(
                 desc=stage,
                 total=1,
                 initial=share,

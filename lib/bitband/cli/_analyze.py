@@ -86,6 +86,7 @@ def _analyze(args: argparse.Namespace) -> int:
         time_column=args.time_column,
         skip_rows=args.skip_rows,
         progress=True,
+        fork=True,
     )
     if len(args.files) > 1:
         return _several(args, run)

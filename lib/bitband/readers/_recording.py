@@ -128,6 +128,7 @@ class Recording:
         The signals.
     blocks : callable
         Given indices into `channels`, yields their samples from the start, as `Block` objects.
+        Two processes may call it at once, so it opens its files anew. Text is the exception.
     skipped : tuple of Skipped
         What the source holds besides signals.
     warnings : tuple of str

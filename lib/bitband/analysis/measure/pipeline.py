@@ -1,7 +1,5 @@
-"""Transform segments on another core, where threads exist, while the next ones are cut."""
+"""Transform segments in a second thread, while the next ones are cut."""
 
-import os
-import sys
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -48,10 +46,9 @@ def _transform(batch: Batch) -> None:
 
 
 @contextmanager
-def pipeline() -> Iterator[Pipeline]:
+def pipeline(*, threaded: bool) -> Iterator[Pipeline]:
     """Yield a pipeline, and hand over whatever is still in it at the end."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    if (cores or 1) < 2 or sys.platform in ("emscripten", "wasi"):
+    if not threaded:
         yield Pipeline(None)
         return
     with ThreadPoolExecutor(1) as pool:

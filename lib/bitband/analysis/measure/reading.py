@@ -15,11 +15,16 @@ _SMALL_BYTES = 2**23
 
 
 def measure(
-    recording: Recording, chosen: Sequence[int], settings: Settings, advance: Progress
+    recording: Recording,
+    chosen: Sequence[int],
+    settings: Settings,
+    advance: Progress,
+    *,
+    threaded: bool,
 ) -> tuple[list[Meter], list[float]]:
     """Return each chosen channel's meter, and the length of each gap in seconds."""
     # Values so large that their squares overflow get their channel skipped afterwards.
-    with np.errstate(over="ignore", invalid="ignore"), pipeline() as line:
+    with np.errstate(over="ignore", invalid="ignore"), pipeline(threaded=threaded) as line:
         meters = {}
         for i in chosen:
             channel = recording.channels[i]
