@@ -98,6 +98,10 @@ def first_visit(browser: Browser, site: Path = SITE) -> Iterator[Visit]:
         if request.url.startswith("http") and urlsplit(request.url).hostname != "127.0.0.1":
             visit.problems.append(f"outside request: {request.url}")
 
+    def console(message: Any) -> None:
+        if message.type == "error" and not message.location["url"].endswith("/favicon.ico"):
+            visit.problems.append(f"console: {message.text}")
+
     with (
         http.server.ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server,
         browser.new_context(viewport={"width": 1280, "height": 900}) as context,
@@ -106,6 +110,7 @@ def first_visit(browser: Browser, site: Path = SITE) -> Iterator[Visit]:
         context.on("request", watch)
         visit = Visit(context.new_page(), f"http://127.0.0.1:{server.server_port}{SUB_PATH}")
         visit.page.on("pageerror", lambda error: visit.problems.append(f"script: {error.stack}"))
+        visit.page.on("console", console)
         threading.Thread(target=server.serve_forever, daemon=True).start()
         try:
             yield visit

@@ -6,10 +6,13 @@ import re
 import pytest
 import yaml
 from coursework import ASSIGNMENTS, ROOT
+from lite_driver import NOTEBOOK
+from playwright.sync_api import expect
 from printed import differences, printed
 
 pytestmark = pytest.mark.browser
 
+SOON = {"timeout": 60_000}
 TOC = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
 PAGES = [TOC["root"], *(chapter["file"] for part in TOC["parts"] for chapter in part["chapters"])]
 NOTEBOOKS = [page for page in PAGES if (ROOT / f"{page}.ipynb").is_file()]
@@ -23,6 +26,20 @@ def case(page):
     return pytest.param(page, notebook["cells"], id=page.rpartition("/")[2], marks=marks)
 
 
+def opens_as_stored(page, stored):
+    """Before anything has run, tables are tables, text is intact, and solutions are folded."""
+    outputs = [output for cell in stored for output in cell.get("outputs", [])]
+    tables = sum("text/markdown" in output.get("data", {}) for output in outputs)
+    expect(page.locator(".jp-OutputArea .jp-RenderedMarkdown table")).to_have_count(tables, **SOON)
+    streams = ["".join(output["text"]) for output in outputs if "text" in output]
+    expect(page.locator("[data-mime-type$='stdout']")).to_have_text(streams, **SOON)
+    folded = [
+        "solution" in cell["metadata"].get("tags", []) and cell["source"] != ["#### Solution"]
+        for cell in stored
+    ]
+    assert page.evaluate(f"{NOTEBOOK}.content.widgets.map(cell => cell.isHidden)") == folded
+
+
 @pytest.mark.parametrize(("page", "stored"), [case(page) for page in NOTEBOOKS])
 def test_it_prints_the_stored_numbers(visit, page, stored):
     visit.page.goto(f"{visit.address}/{page}.html", wait_until="networkidle")
@@ -30,6 +47,7 @@ def test_it_prints_the_stored_numbers(visit, page, stored):
     visit.fetched.clear()
     visit.page.locator(".bb-run").click()
     visit.wait_for_kernel()
+    opens_as_stored(visit.page, stored)
 
     if report := differences(stored, visit.run_all()):
         pytest.fail(f"{page}.ipynb in the browser:\n{report}", pytrace=False)

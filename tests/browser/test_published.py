@@ -6,6 +6,7 @@ import shutil
 import zipfile
 from urllib.parse import parse_qs, urlsplit
 
+import nbformat
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from coursework import ASSIGNMENTS, ROOT, leaks
@@ -29,7 +30,7 @@ def test_each_chapter_links_to_the_very_same_notebook_and_to_its_slides(publishe
     for notebook in ROOT.glob("chapters/*.ipynb"):
         found = links(published / f"chapters/{notebook.stem}.html")
         copy = published / "lite/files/chapters" / notebook.name
-        assert copy in found and copy.read_bytes() == notebook.read_bytes()
+        assert copy in found and nbformat.read(copy, 4) == nbformat.read(notebook, 4)
         if re.match(r"(\d\d|[a-z])-", notebook.name):
             assert published / f"slides/{notebook.stem}.html" in found
 

@@ -7,7 +7,6 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from bitband.book._command import BuildError
 from bitband.book.lite import app, files, packages
 
 __all__ = ["Edition", "build"]
@@ -52,8 +51,5 @@ def build(book: Path, out: Path, title: str) -> Edition:
 
 
 def _code(notebook: Path) -> str:
-    try:
-        cells = json.loads(notebook.read_bytes())["cells"]
-        return "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
-    except (ValueError, KeyError, TypeError):
-        raise BuildError(f"{notebook.name} is not a notebook, or is damaged") from None
+    cells = json.loads(notebook.read_bytes())["cells"]
+    return "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")

@@ -14,7 +14,10 @@ PYODIDE = "static/pyodide"
 # Only these, whatever else is installed: most of JupyterLab's extensions need a server.
 EXTENSIONS = ("@jupyterlite/pyodide-kernel-extension", "@jupyter-widgets/jupyterlab-manager")
 SETTINGS = {
-    "@jupyterlab/docmanager-extension:plugin": {"defaultViewers": {"markdown": "Markdown Preview"}}
+    "@jupyterlab/docmanager-extension:plugin": {"defaultViewers": {"markdown": "Markdown Preview"}},
+    # An uploaded notebook's outputs are lists of lines, on which the table of contents would crash.
+    # JupyterLite then never folds the solutions, and keeps a core busy with trying.
+    "@jupyterlab/toc-extension:registry": {"includeOutput": False},
 }
 
 

@@ -4,6 +4,8 @@ import shutil
 from importlib.util import find_spec
 from pathlib import Path
 
+import nbformat
+
 from bitband import datasets
 from bitband.book._command import BuildError
 
@@ -33,7 +35,16 @@ def write(book: Path, folder: Path) -> list[str]:
 
 def _copy(source: Path, target: Path) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
-    shutil.copyfile(source, target)
+    if source.suffix != ".ipynb":
+        shutil.copyfile(source, target)
+        return
+    try:
+        notebook = nbformat.read(source, as_version=4)  # type: ignore[no-untyped-call]
+    except (ValueError, AttributeError, TypeError, nbformat.ValidationError):
+        raise BuildError(f"{source.name} is not a notebook, or is damaged") from None
+    # A file holds each output as a list of lines. Jupyter's server joins them as it reads, but
+    # JupyterLite shows them with commas between, which also breaks every table.
+    nbformat.write(notebook, target, split_lines=False)  # type: ignore[no-untyped-call]
 
 
 def _recordings(folder: Path) -> str | None:
