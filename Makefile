@@ -20,11 +20,11 @@ pdf: $(READY)  ## the book as one PDF, in _build/pdf; needs TeX. STUDENT=1 makes
 test: $(READY)  ## library, notebooks, site, slides and assignments
 	$(BIN)/python -m pytest -n 2
 
-test-browser: site  ## every notebook in the browser edition; K=cutoff chooses some
+test-browser: site  ## every page, and every notebook in the browser edition; K=cutoff chooses some
 	$(BIN)/python -m pytest tests/browser -n 2 --dist worksteal -k "$(K)"
 
 test-install: $(READY)  ## the wheel and a git URL in fresh environments; needs a package index
-	$(BIN)/python -m pytest -n 2 tests/test_install.py tests/install
+	$(BIN)/python -m pytest -n 2 tests/install
 
 assignments: $(READY)  ## the student version, in _build/assignments
 	rm -rf _build/assignments
@@ -65,4 +65,5 @@ $(READY): requirements.txt pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install -q -r requirements.txt
 	$(BIN)/python -m pip install -q --no-deps --no-build-isolation -e .
+	$(BIN)/python -m compileall -q lib
 	touch $@

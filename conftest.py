@@ -11,6 +11,10 @@ import bitband as bb
 
 # Notebook kernels inherit these. Tests download nothing, and a progress bar is not an output.
 os.environ.update(BITBAND_OFFLINE="1", TQDM_DISABLE="1")
+# The tests already use every core, and an idle thread of OpenBLAS spins.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Or each of the hundreds of processes that tests start would compile what it imports again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
 @functools.cache

@@ -65,3 +65,11 @@ def test_the_comparison_of_outputs_names_the_cell_and_the_numbers():
     assert f"cell {index} " in report and "browser | 12.34 Hz" in report and "stored  | " in report
     fresh[index] = stored[index] | {"execution_count": None}
     assert "did not run" in differences(stored, fresh)
+
+
+@pytest.mark.parametrize("text", ["", "[]", '{"cells": 1}', '{"nbformat": 4, "cells": 1}', "\xff"])
+def test_a_damaged_notebook_is_named(tmp_path, text):
+    (tmp_path / "chapters").mkdir()
+    (tmp_path / "chapters/notes.ipynb").write_text(text, encoding="latin-1")
+    with pytest.raises(BuildError, match=r"notes\.ipynb is not a notebook"):
+        files.write(tmp_path, tmp_path / "files")

@@ -24,6 +24,8 @@ jobs:
       CHROMIUM: google-chrome  # the runner has it, and Ubuntu's own Chromium is a snap
     steps:
       - uses: actions/checkout@v7
+        with:
+          fetch-depth: 0  # the tests of the first release take it from the history
       - uses: actions/setup-python@v7
         with:
           python-version: "3.11"

@@ -8,7 +8,7 @@ from lite_driver import SITE, first_visit
 def published():
     if not (SITE / "lite").is_dir():
         pytest.fail(f"{SITE} has no browser edition: run `make site`")
-    return SITE
+    return SITE.resolve()
 
 
 @pytest.fixture

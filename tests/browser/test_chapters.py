@@ -4,17 +4,15 @@ import json
 import re
 
 import pytest
-import yaml
 from coursework import ASSIGNMENTS, ROOT
 from lite_driver import NOTEBOOK
+from pages import PAGES
 from playwright.sync_api import expect
 from printed import differences, printed
 
 pytestmark = pytest.mark.browser
 
 SOON = {"timeout": 60_000}
-TOC = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
-PAGES = [TOC["root"], *(chapter["file"] for part in TOC["parts"] for chapter in part["chapters"])]
 NOTEBOOKS = [page for page in PAGES if (ROOT / f"{page}.ipynb").is_file()]
 
 

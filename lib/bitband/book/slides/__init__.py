@@ -13,6 +13,7 @@ import jinja2
 import yaml
 
 from bitband.book._command import BuildError
+from bitband.book.numbering import chapter_label
 from bitband.book.slides.cells import code_colours
 from bitband.book.slides.deck import read_deck
 from bitband.book.sphinx import MATHJAX, copy_mathjax
@@ -27,8 +28,9 @@ def build(book: Path) -> Path:
 
     Returns the page that lists them. The folder needs no network and no server.
     """
-    patterns = "chapters/[a-z]-*.ipynb", "chapters/[0-9][0-9]-*.ipynb"
-    decks = [read_deck(path) for pattern in patterns for path in sorted(book.glob(pattern))]
+    chapters = [path for path in book.glob("chapters/*.ipynb") if chapter_label(path.name)]
+    # The lettered foundations come before the numbered chapters.
+    decks = [read_deck(path) for path in sorted(chapters, key=lambda p: (p.name[0].isdigit(), p))]
     if not decks:
         raise BuildError(f"{book / 'chapters'} has no notebook with a name like 01-title.ipynb")
     try:

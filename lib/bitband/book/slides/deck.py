@@ -15,6 +15,8 @@ from bitband.book.slides import cells as code
 from bitband.book.slides import prose
 from bitband.book.slides.prose import Block
 
+_CONTEXT = Markup('<div class="context">{}</div>')
+
 
 @dataclass(frozen=True)
 class Slide:
@@ -125,7 +127,7 @@ def _marked(
     elif context:
         if pages[0].startswith("<img") and not shown and code.is_tall_figure(programs):
             kind = "tall"
-        pages[0] = Markup('<div class="context">{}</div>').format(context) + pages[0]
+        pages[0] = _CONTEXT.format(context) + pages[0]
 
     notes = Markup().join(map(_caption, programs))
     if not notes and not blocks:
@@ -166,9 +168,7 @@ def _predictions(cell: NotebookNode) -> Iterator[Slide]:
         headings = [j for j in range(i) if blocks[j].type == "heading"]
         section = blocks[max(headings, default=0) : i]
         if setting := _words(cell, "slide_setting", "Markdown"):
-            context = Markup('<div class="context">{}</div>').format(
-                prose.html(prose.parse(setting))
-            )
+            context = _CONTEXT.format(prose.html(prose.parse(setting)))
         elif section and section[-1].type == "math_block":
             context = prose.displays(section[-2:])
         else:
