@@ -6,6 +6,7 @@ import edfio
 import numpy as np
 import pytest
 import soundfile
+from coursework import ROOT
 from lite_driver import NOTEBOOK
 from playwright.sync_api import expect
 from printed import printed
@@ -121,3 +122,12 @@ def test_a_link_opens_its_own_file_alone_which_survives_a_reload(visit):
     page.reload()
     visit.wait_for_file()
     assert page.evaluate(tabs) == ["README.md"]
+
+
+def test_a_citation_leads_to_its_reference(visit):
+    visit.show("chapters/14-one-bit.ipynb")
+    visit.page.get_by_role("link", name="Candy (1985)").click()
+    entries = visit.page.locator(".jp-MarkdownViewer li")
+    expected = (ROOT / "chapters/references.bib").read_text(encoding="utf-8").count("@")
+    expect(entries).to_have_count(expected, timeout=60_000)
+    expect(entries.filter(has_text="double integration")).to_contain_text("33(3):249–258, 1985.")

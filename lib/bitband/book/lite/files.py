@@ -1,10 +1,13 @@
 """The files that a reader finds in the browser edition."""
 
+import re
 import shutil
 from importlib.util import find_spec
 from pathlib import Path
 
 import nbformat
+import pybtex
+import pybtex.exceptions
 
 from bitband import datasets
 from bitband.book._command import BuildError
@@ -12,6 +15,7 @@ from bitband.book._command import BuildError
 # A list of what to take, not of what to leave: course/ also holds the assignments' answers.
 PAGES = ("chapters/*.ipynb", "chapters/*.md", "course/instructors.md")
 PHYSIONET = "physionet"
+_DIRECTIVE = re.compile(r"```\{bibliography\}.*?```", re.DOTALL)
 ATTRIBUTION = """\
 # PhysioNet recordings
 
@@ -35,9 +39,26 @@ def write(book: Path, folder: Path) -> list[str]:
 
 def _copy(source: Path, target: Path) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
-    if source.suffix != ".ipynb":
+    if source.suffix == ".ipynb":
+        _copy_notebook(source, target)
+    elif source.name == "bibliography.md":
+        page = _DIRECTIVE.sub(lambda _: _references(source.parent), source.read_text("utf-8"))
+        target.write_text(page, encoding="utf-8")
+    else:
         shutil.copyfile(source, target)
-        return
+
+
+def _references(folder: Path) -> str:
+    """The list that Sphinx would make. The notebooks' citations link to it."""
+    files = [str(file) for file in sorted(folder.glob("*.bib"))]
+    try:
+        text = pybtex.format_from_files(files, style="plain", output_backend="markdown")
+    except pybtex.exceptions.PybtexError as error:
+        raise BuildError(f"the references in {folder} cannot be read: {error}") from None
+    return re.sub(r"(?m)^\[\d+\] ", "- ", text)
+
+
+def _copy_notebook(source: Path, target: Path) -> None:
     try:
         notebook = nbformat.read(source, as_version=4)  # type: ignore[no-untyped-call]
     except (ValueError, AttributeError, TypeError, nbformat.ValidationError):
